@@ -37,7 +37,7 @@ type Message struct {
 const ApprovalInput = "stepgate_approval"
 
 // SameName reports whether a server might take two names for one.
-func SameName(a, b string) bool { return foldName(a) == foldName(b) }
+func SameName(a, b string) bool { return foldsTo(b, FoldName(a)) }
 
 const errMessage = Unread("is not JSON-RPC that every server reads alike")
 
@@ -45,6 +45,9 @@ const errMessage = Unread("is not JSON-RPC that every server reads alike")
 func (r *Request) MCP(ctx context.Context) (m Message, err error) {
 	read := func(c content) error {
 		if len(c.text) > 0 || c.packed != nil {
+			if c.kind != jsonKind { // A server could find another message in the same bytes, as in a form.
+				return Unread("is not sent as application/json")
+			}
 			if err := readJSON(c.text, m.read); err != nil {
 				return err
 			}
@@ -78,7 +81,7 @@ func (m *Message) read(decoder *jsontext.Decoder) error {
 
 // exactly refuses a name that some servers take for one of those that matter.
 func exactly(name string, known ...string) error {
-	if !slices.Contains(known, name) && slices.ContainsFunc(known, func(k string) bool { return SameName(k, name) }) {
+	if !slices.Contains(known, name) && slices.ContainsFunc(known, func(k string) bool { return foldsTo(name, k) }) {
 		return errMessage
 	}
 	return nil
@@ -109,9 +112,9 @@ func (m *Message) readOne(decoder *jsontext.Decoder) error {
 		return err
 	case m.method == "initialize":
 		m.ElicitsURL = at(params, "capabilities", "elicitation", "url") != nil
-	case SameName(m.method, "tools/call") && more:
+	case foldsTo(m.method, "toolscall") && more:
 		return errMessage
-	case SameName(m.method, "tools/call"):
+	case foldsTo(m.method, "toolscall"):
 		return readJSON(params, m.readCall)
 	}
 	return nil
@@ -150,6 +153,9 @@ func (m *Message) readCall(decoder *jsontext.Decoder) error {
 	})
 	if slices.Sort(covered); m.name == "" {
 		return cmp.Or[error](err, errMessage)
+	}
+	if len(m.name) > MaxNameBytes {
+		return Unread("names a tool in over 256 bytes")
 	}
 	m.Tools, m.covered = []string{m.name}, []byte(strings.Join(covered, ","))
 	return err

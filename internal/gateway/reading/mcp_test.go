@@ -38,10 +38,11 @@ var mcpCases = map[string]string{
 	callWith(`"name":"a","NAME":"b"`):                                 "unread",
 	callWith(`"name":"a","name":"b"`):                                 "unread",
 	callWith(`"name":7`):                                              "unread",
-	callWith(``):                                                      "unread",
-	`{"method":"tools/call","params":["a"]}`:                          "unread",
-	`{"method":"tools/call"}`:                                         "unread",
-	`{"method":["tools/call"],"params":{"name":"a"}}`:                 "unread",
+	callWith(`"name":"` + strings.Repeat("a", MaxNameBytes+1) + `"`):  "unread",
+	callWith(``):                                      "unread",
+	`{"method":"tools/call","params":["a"]}`:          "unread",
+	`{"method":"tools/call"}`:                         "unread",
+	`{"method":["tools/call"],"params":{"name":"a"}}`: "unread",
 	`null`: "unread",
 }
 
@@ -99,4 +100,13 @@ func FuzzMCPHidesNoCallFromALenientServer(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestOnlyJSONIsReadAsMCP(t *testing.T) {
+	for _, kind := range []string{"", formType, "text/plain"} {
+		h, _ := ReadHead("POST", "/mcp", http.Header{"Content-Type": {kind}})
+		if _, err := h.With(strings.NewReader(`{"id":"&method=tools/call&","method":"ping"}`), -1, NewRoom()).MCP(t.Context()); !IsUnread(err) {
+			t.Errorf("%q: got %v", kind, err)
+		}
+	}
 }

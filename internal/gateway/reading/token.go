@@ -14,7 +14,7 @@ import (
 func (r *Request) HasAccessToken(ctx context.Context) (has bool, err error) {
 	isToken := func(name string) bool {
 		base, _, _ := strings.Cut(strings.TrimLeft(Decode(name), "[]"), "[")
-		return foldName(base) == "accesstoken"
+		return foldsTo(base, "accesstoken")
 	}
 	// A lenient server parses a body whose type only mentions a format.
 	types := strings.ToLower(strings.Join(r.types, ""))

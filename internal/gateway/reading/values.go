@@ -5,11 +5,9 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
-	"golang.org/x/text/unicode/norm"
 )
 
 // Bounds on what is built of one request. PHP and qs drop the parameters after the thousandth.
@@ -61,36 +59,31 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 type finder struct {
 	own    []string
 	folded map[string]bool // names of any place; true for those of the other
-	left   int
+	// longest is the length of the longest of those, past which no name need be folded.
+	longest int
+	left    int
 }
 
 func newFinder(own, others []string) *finder {
 	f := &finder{own: own, folded: map[string]bool{}, left: maxValues}
 	for i, name := range slices.Concat(own, others) {
-		f.folded[foldName(name)] = i >= len(own)
+		folded := FoldName(name)
+		f.folded[folded], f.longest = i >= len(own), max(f.longest, len(folded))
 	}
 	return f
 }
 
-func foldName(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(unicode.ToUpper(r))
-		}
-		return -1
-	}, norm.NFKC.String(name))
-}
-
 // put adds a member to an object.
 func (f *finder) put(object map[string]any, name string, value any, top bool) error {
-	whole, exact := foldName(name), slices.Contains(f.own, name)
+	whole, exact := foldUpTo(name, f.longest), slices.Contains(f.own, name)
 	elsewhere, watched := f.folded[whole]
 	if _, repeated := object[name]; watched && (repeated || elsewhere && top || !exact && !elsewhere) {
 		return errTwoWays
 	}
 	// To some servers, a[b] and a.b replace a.
-	if pieces := strings.FieldsFunc(name, func(r rune) bool { return r == '[' || r == '.' || r == 0 }); len(pieces) > 1 && !exact {
-		if _, watched := f.folded[foldName(pieces[0])]; watched {
+	const nesting = "[.\x00"
+	if bare := strings.Trim(name, nesting); !exact && strings.ContainsAny(bare, nesting) {
+		if _, watched := f.folded[foldUpTo(bare[:strings.IndexAny(bare, nesting)], f.longest)]; watched {
 			return errTwoWays
 		}
 	}
