@@ -115,7 +115,7 @@ func (c content) callsFromParts() (calls []call, err error) {
 func checkUploadMap(text []byte) error {
 	return readJSON(text, func(decoder *jsontext.Decoder) error {
 		return members(decoder, func(_ string, paths jsontext.Value) error {
-			list := jsontext.NewDecoder(strings.NewReader(string(paths)))
+			list := jsontext.NewDecoder(strings.NewReader(string(paths)), jsontext.AllowInvalidUTF8(true))
 			for token, err := list.ReadToken(); err == nil; token, err = list.ReadToken() {
 				if token.Kind() == '"' && !strings.HasPrefix(strings.TrimLeft(token.String(), "0123456789."), "variables.") {
 					return errMultipart

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -11,9 +13,14 @@ import (
 const errJSON = Unread("is not one JSON value with no repeated key")
 
 // readJSON hands read a decoder, and requires that it leaves nothing of text over.
+// A string may hold half of a surrogate pair, as JavaScript writes for text that
+// was cut. Parsers make different things of that, so see garbled.
 func readJSON(text []byte, read func(*jsontext.Decoder) error, options ...jsontext.Options) error {
 	text = bytes.TrimPrefix(text, []byte("\uFEFF")) // RFC 8259, section 8.1
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(text), options...)
+	if !utf8.Valid(text) {
+		return Unread("is not in UTF-8")
+	}
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(text), append(options, jsontext.AllowInvalidUTF8(true))...)
 	err := read(decoder)
 	if _, explained := errors.AsType[Unread](err); explained {
 		return err
@@ -23,6 +30,11 @@ func readJSON(text []byte, read func(*jsontext.Decoder) error, options ...jsonte
 	}
 	return nil
 }
+
+// garbled reports whether a decoded string may have held half of a surrogate pair.
+func garbled(text string) bool { return strings.Contains(text, string(utf8.RuneError)) }
+
+const errGarbledName = Unread("has a key that is not valid Unicode")
 
 // members visits the object that comes next. A value is valid until visit returns.
 func members(decoder *jsontext.Decoder, visit func(name string, value jsontext.Value) error) error {
@@ -35,6 +47,9 @@ func members(decoder *jsontext.Decoder, visit func(name string, value jsontext.V
 			return err
 		}
 		name := token.String()
+		if garbled(name) {
+			return errGarbledName
+		}
 		value, err := decoder.ReadValue()
 		if err == nil {
 			err = visit(name, value)

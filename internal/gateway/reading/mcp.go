@@ -151,7 +151,7 @@ func (m *Message) readCall(decoder *jsontext.Decoder) error {
 		covered = append(covered, fmt.Sprintf("%q:%s", name, value))
 		return exactly(name, "name", "arguments")
 	})
-	if slices.Sort(covered); m.name == "" {
+	if slices.Sort(covered); m.name == "" || garbled(m.name) {
 		return cmp.Or[error](err, errMessage)
 	}
 	if len(m.name) > MaxNameBytes {

@@ -22,7 +22,10 @@ type Names struct{ Body, Query []string }
 // Number is a JSON number as it was written.
 type Number string
 
-// Values is what a request says. Body holds map[string]any, []any, string, Number, bool and nil.
+// Garbled stands for a JSON string that parsers read in different ways.
+type Garbled struct{}
+
+// Values is what a request says. Body holds map[string]any, []any, string, Number, Garbled, bool and nil.
 type Values struct {
 	Body  any
 	Query map[string]any
@@ -146,7 +149,10 @@ func (f *finder) json(decoder *jsontext.Decoder) (any, error) {
 	}
 	switch token.Kind() {
 	case '"':
-		return token.String(), nil
+		if text := token.String(); !garbled(text) {
+			return text, nil
+		}
+		return Garbled{}, nil
 	case '0':
 		return Number(token.String()), nil
 	case 't', 'f':
@@ -176,6 +182,9 @@ func (f *finder) object(decoder *jsontext.Decoder) (any, error) {
 			return object, err
 		}
 		name := token.String()
+		if garbled(name) {
+			return nil, errGarbledName
+		}
 		value, err := f.json(decoder)
 		if err == nil {
 			err = f.put(object, name, value, top)

@@ -74,6 +74,8 @@ func withDoubles(value any) any {
 		for i, item := range v {
 			v[i] = withDoubles(item)
 		}
+	case reading.Garbled:
+		return types.NewErr("the text is not valid Unicode")
 	case reading.Number:
 		const exactDigits = 15
 		digits, _, _ := strings.Cut(strings.ToLower(string(v)), "e")

@@ -50,6 +50,8 @@ var conditionCases = []struct {
 	{when: "int(body.amount) > 100", contentType: form, body: `{"amount":500,"a":"&amount=1&"}`},
 	{when: `int(body["pay[amount]"]) > 100`, contentType: form, body: "pay[amount]=1&pay[amount][]=500"},
 	{when: `body.items.exists(i, i.price > 100)`, body: `{"items":[{"price":1,"PRICE":500}]}`},
+	{when: `body.role == "admin"`, body: `{"role":"user","note":"cut \ud83d"}`, skipped: true},
+	{when: `body.role == "admin"`, body: `{"role":"admin\ud83d"}`},
 	{when: `body.role == "admin"`, body: `{"role":["admin"]}`},
 	{when: `body.role in ["admin", "owner"]`, body: `{"role":["admin"]}`},
 	{when: `body.force == true`, body: `{"force":"true"}`},
