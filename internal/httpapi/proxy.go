@@ -125,8 +125,12 @@ func (a *API) headOf(r *http.Request) (reading.Head, error) {
 	if r.URL.IsAbs() && !strings.Contains(target, "#") {
 		target = r.URL.RequestURI()
 	}
+	trusted := a.TrustedProxies.has(peerOf(r))
+	for _, name := range reading.SteeringHeaders(r.Header, trusted) {
+		delete(r.Header, name)
+	}
 	head, err := reading.ReadHead(r.Method, target, r.Header)
-	if head.Host = r.Host; a.TrustedProxies.has(peerOf(r)) {
+	if head.Host = r.Host; trusted {
 		first, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Host"), ",")
 		head.Host = cmp.Or(first, r.Host)
 	}

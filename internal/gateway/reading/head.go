@@ -28,10 +28,14 @@ type Head struct {
 
 	otherTarget, otherQuery bool // a header names one
 	types, encodings        []string
+	mounts                  []string // prefixes of the path that, by a header, are not the application's
 }
 
 var errTarget = refusal.New(refusal.MalformedRequest,
 	"Send a method, and a path that begins with a slash. Percent-encode any #, space or control character in it or its query.")
+
+// @grpc/grpc-js runs a call whatever its method, so a rule for POST would miss it.
+var errGRPCMethod = refusal.New(refusal.MalformedRequest, "Send gRPC as a POST.")
 
 // ReadHead refuses a target that is not in origin form (RFC 9112, section 3.2.1),
 // since servers cut such a one in different places.
@@ -47,13 +51,23 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 			switch {
 			case Named(name, "x-http-method-override", "x-http-method", "x-method-override"):
 				anyMethod = h.addMethods(value) || anyMethod
-			case Named(name, "x-original-url", "x-rewrite-url"): // IIS, and frameworks made for it
+			case Named(name, mountHeaders...):
+				for mount := range strings.SplitSeq(value, ",") {
+					mount = strings.TrimRight(strings.TrimSpace(mount), "/")
+					if rest, below := strings.CutPrefix(Decode(h.Path), mount); below && mount != "" {
+						paths, h.mounts = append(paths, "/"+strings.TrimPrefix(rest, "/")), append(h.mounts, mount)
+					}
+				}
+			case Named(name, targetHeaders...):
 				if other := originForm(value); other != target {
 					path, query, _ := strings.Cut(other, "?")
 					paths, h.Steered, h.otherTarget, anyMethod = append(paths, path), true, true, anyMethod || formNamesMethod(query)
 					h.otherQuery = h.otherQuery || query != "" && query != h.Query
 				}
 			case Named(name, "content-type"):
+				if method != http.MethodPost && strings.Contains(strings.ToLower(value), "application/grpc") {
+					return Head{}, errGRPCMethod
+				}
 				h.types = append(h.types, unlessDisguised(name, value))
 			case Named(name, "content-encoding"):
 				h.encodings = append(h.encodings, unlessDisguised(name, value))

@@ -38,3 +38,31 @@ func FuzzPlainPathHasOneSpelling(f *testing.F) {
 		}
 	})
 }
+
+func TestGRPCIsOnlyEverAPost(t *testing.T) {
+	for method, taken := range map[string]bool{"POST": true, "PUT": false, "GET": false, "post": false} {
+		if _, err := ReadHead(method, "/bank.Bank/Close", http.Header{"Content-Type": {"Application/grpc-web+proto"}}); (err == nil) != taken {
+			t.Errorf("%s: got %v", method, err)
+		}
+	}
+}
+
+func TestSteeringHeadersAreFoundByFamily(t *testing.T) {
+	for name, steers := range map[string]bool{
+		"Script_name": true, "Script-Name": true, "Path.info": true, "X-Original-Uri": true, "X-Forwarded-Path": true, "X-Forwarded-Prefix": true,
+		"X-Forwarded-Script-Name": true, "X-Middleware-Subrequest": true, "X-Envoy-Original-Path": true, "X_forwarded_method": true,
+		"X-Original-Url": false, "X-Forwarded-Preferred-Username": false, "X-Forwarded-Host": false, "X-Original-Filename": false, "Api_key": false,
+	} {
+		if found := SteeringHeaders(http.Header{name: {"/x"}}, false) != nil; found != steers {
+			t.Errorf("%s: got %v", name, found)
+		}
+	}
+}
+
+func TestProxysPrefixGivesThePathAnotherMeaning(t *testing.T) {
+	header := http.Header{"X-Forwarded-Prefix": {"/app/"}}
+	h, err := ReadHead("POST", "/app/transfers", header)
+	if err != nil || SteeringHeaders(header, true) != nil || h.Spellings[len(h.Spellings)-1].Path != "/transfers" {
+		t.Errorf("got %v, %v", h.Spellings, err)
+	}
+}
