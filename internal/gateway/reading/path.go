@@ -14,8 +14,10 @@ import (
 type Spelling struct {
 	Path          string
 	Exact, Folded []string
-	// Alias is whether only an application behind a front controller reads it so.
+	// Alias is whether only some kinds of application read it so, such as one behind a front controller.
 	Alias bool
+	// Pivots are the positions of the segments that give the path an alias, such as "index.php".
+	Pivots []int
 }
 
 // readings are what some servers do to a path before they route it. Which of
@@ -53,10 +55,9 @@ func spellings(paths []string) (all []Spelling) {
 		if bytes += len(paths[i]); i == maxSpellings || bytes > maxSpellingBytes {
 			return nil
 		}
-		all = append(all, spell(paths[i], false))
-		if at := frontController.FindStringIndex(paths[i]); at != nil {
-			before, after := paths[i][:at[0]], "/"+strings.TrimPrefix(paths[i][at[1]:], "/")
-			all = append(all, spell(before+after, true), spell(after, true))
+		meanings := withAliases(spell(paths[i], false))
+		if all = append(all, meanings...); meanings == nil {
+			return nil
 		}
 		if plain(paths[i]) {
 			continue
@@ -69,9 +70,6 @@ func spellings(paths []string) (all []Spelling) {
 	}
 	return all
 }
-
-// Laravel and Symfony route what follows the name of their script, with or without a slash.
-var frontController = regexp.MustCompile(`/(?i:index|app|app_dev)\.(?i:php)`)
 
 func spell(path string, alias bool) Spelling {
 	s := Spelling{Path: path, Exact: strings.Split(path[1:], "/"), Alias: alias}

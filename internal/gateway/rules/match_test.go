@@ -34,6 +34,7 @@ var requests = map[string]string{
 	"POST /transfers;a=b": "step-up", "POST /a/..;/transfers": "step-up", "POST /;x/transfers": "step-up", `POST /a\..\transfers`: "step-up",
 	"POST /transfers.json": "step-up", "POST /transfers%23x": "step-up", "POST /transfers%00x": "step-up", "POST /transfers%20": "step-up",
 	"POST //host/transfers": "step-up", "POST /tran%C5%BFfers": "step-up", "GET /transfers?a=1&%5Fmethod=post": "step-up",
+	"POST /transfers/.json": "step-up", "POST /transfers.php/x": "step-up", "POST /transfers.x/y": "session",
 	"POST /index.php/transfers": "step-up", "POST /%69ndex.phptransfers": "step-up",
 	"GET /admin": "step-up within 5m0s", "HEAD /ADMIN/a/b": "step-up within 5m0s", "GET /admin/../health": "step-up within 5m0s",
 	"POST /payouts/1": "approval", "POST /%70ayouts/a%2Fb": "approval", "POST /admin/../payouts/1": "approval", "POST /payouts/..": "approval",
