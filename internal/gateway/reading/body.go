@@ -9,7 +9,7 @@ import (
 	"github.com/stepgate/stepgate/internal/refusal"
 )
 
-// MaxBodyBytes is the most that is read of a body, before and after decoding.
+// MaxBodyBytes is the most that is read of a body, before and after decoding, unless Body.Allow raises it.
 const MaxBodyBytes = 1 << 20
 
 const firstBuffer = 4 << 10
@@ -17,7 +17,7 @@ const firstBuffer = 4 << 10
 // Why a body's bytes cannot be had.
 var (
 	ErrNotSent  = refusal.New(refusal.BodyRequired, "The rule for this route needs the request's body, which the proxy does not send to Stepgate. Tell the operator.")
-	ErrTooLarge = refusal.New(refusal.RequestTooLarge, "Send a body of at most 1 MiB to this route.")
+	ErrTooLarge = refusal.New(refusal.RequestTooLarge, "Send a smaller body to this route: at most 1 MiB, or what maxBody says in the rules file.")
 	ErrNoRoom   = refusal.Wait(refusal.Unavailable, 2*time.Second, "Too many bodies are being read. Try again shortly.")
 	ErrBroken   = refusal.New(refusal.MalformedRequest, "The body did not arrive whole and in time. Send it again.")
 )
@@ -46,16 +46,22 @@ func (b *Body) ChargeTo(sender Sender) {
 	}
 }
 
+// WhenCrowded gives a way to find out who sends the body. It is used only if strangers have no room left.
+func (b *Body) WhenCrowded(identify func() (Sender, bool)) { b.lease.identify = identify }
+
+// Allow raises the most that is read.
+func (b *Body) Allow(bytes int) { b.lease.limit = max(bytes, MaxBodyBytes) }
+
 // Bytes returns the whole body, as it was sent.
 func (b *Body) Bytes() ([]byte, error) {
 	switch {
 	case b.asked:
 	case b.source == nil:
 		b.fault = ErrNotSent
-	case b.length > MaxBodyBytes:
+	case b.length > int64(b.lease.limit):
 		b.fault = ErrTooLarge
 	default:
-		b.bytes, b.fault = b.lease.buffer(b.source, b.length)
+		b.bytes, b.fault = b.lease.buffer(b.source, b.length, b.lease.takeOrPromote)
 	}
 	if b.asked = true; b.fault != nil {
 		return nil, b.fault
@@ -63,10 +69,12 @@ func (b *Body) Bytes() ([]byte, error) {
 	return b.bytes, nil
 }
 
+func (l *lease) takeOrPromote(n int) bool { return l.take(n) || l.promote() && l.take(n) }
+
 // buffer takes room as the bytes arrive, so that declaring a length holds none.
 // With an error, it returns what it has taken from source.
-func (l *lease) buffer(source io.Reader, length int64) (read []byte, err error) {
-	most := MaxBodyBytes + 1 // One byte more finds the end.
+func (l *lease) buffer(source io.Reader, length int64, take func(int) bool) (read []byte, err error) {
+	most := l.limit + 1 // One byte more finds the end.
 	if length >= 0 {
 		most = int(length) + 1
 	}
@@ -76,7 +84,7 @@ func (l *lease) buffer(source io.Reader, length int64) (read []byte, err error) 
 		}
 		if len(read) == cap(read) {
 			size := min(max(4*cap(read), firstBuffer), most)
-			if !l.take(size - cap(read)) {
+			if !take(size - cap(read)) {
 				return read, ErrNoRoom
 			}
 			read = append(make([]byte, 0, size), read...)

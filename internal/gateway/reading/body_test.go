@@ -43,7 +43,7 @@ func TestBodiesShareACappedRoom(t *testing.T) {
 	}
 	small.Close()
 	got = append(got, fit(60, func(i int) Sender { return Sender{Name: fmt.Sprint("user ", i)} }))
-	if want := []int{8, 8, 47}; !slices.Equal(got, want) {
+	if want := []int{8, 8, 48}; !slices.Equal(got, want) {
 		t.Errorf("%v MiB fitted, want %v", got, want)
 	}
 	for _, r := range held {
@@ -51,8 +51,37 @@ func TestBodiesShareACappedRoom(t *testing.T) {
 			t.Fatalf("%d bytes went on", len(sent))
 		}
 	}
-	if room.all != 0 || room.strangers != 0 || len(room.senders) != 0 {
-		t.Errorf("%d bytes are still taken", room.all)
+	if room.callers != 0 || room.strangers != 0 || len(room.senders) != 0 {
+		t.Errorf("%d bytes are still taken", room.callers+room.strangers)
+	}
+}
+
+func TestStrangersCannotTakeACallersRoom(t *testing.T) {
+	room := NewRoom()
+	for i := range 20 {
+		_, _ = post(room, Sender{fmt.Sprint("198.51.100.", i), true}, strings.Repeat("a", MaxBodyBytes-1)).Body.Bytes()
+	}
+	for encoding, body := range map[string]string{"": strings.Repeat("a", 5000), "gzip": gzipped(strings.Repeat("a", 5000))} {
+		for _, signedIn := range []bool{false, true} {
+			r := post(room, Sender{"203.0.113.1", true}, body)
+			r.encodings = []string{encoding}
+			r.Body.WhenCrowded(func() (Sender, bool) { return Sender{Name: "dana"}, signedIn })
+			if _, err := r.Overrides(t.Context()); (err == nil) != signedIn {
+				t.Errorf("%q, signed in %v: got %v", encoding, signedIn, err)
+			}
+			r.Close()
+		}
+	}
+}
+
+func TestLimitOnABodyCanBeRaised(t *testing.T) {
+	const most = 16 << 20
+	for size, want := range map[int]error{most: nil, most + 1: ErrTooLarge} {
+		r := post(NewRoom(), Sender{"192.0.2.1", true}, strings.Repeat("a", size))
+		r.Body.Allow(most)
+		if _, err := r.Body.Bytes(); !errors.Is(err, want) {
+			t.Errorf("%d bytes: got %v", size, err)
+		}
 	}
 }
 
@@ -92,7 +121,7 @@ func BenchmarkReading(b *testing.B) {
 				b.SetBytes(int64(len(body)))
 				for b.Loop() {
 					if r := h.With(strings.NewReader(body), int64(len(body)), NewRoom()); strings.HasPrefix(c.name, "GraphQL") {
-						_, _ = r.Mutations(b.Context(), Watch{"a": true})
+						_, _ = r.Mutations(b.Context(), Watch{Named: map[string]bool{"a": true}})
 					} else if _, err := r.Overrides(b.Context()); err != nil {
 						b.Fatal(err)
 					}

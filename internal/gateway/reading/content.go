@@ -57,7 +57,7 @@ func (l *lease) unpack(encoding string, packed []byte) ([]byte, error) {
 	if err != nil {
 		return nil, errPacking
 	}
-	text, err := l.buffer(stream, -1)
+	text, err := l.buffer(stream, -1, l.take)
 	if errors.Is(err, ErrBroken) || err == nil && source.Len() > 0 {
 		return nil, errPacking
 	}

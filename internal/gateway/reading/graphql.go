@@ -16,8 +16,32 @@ import (
 // maxTokens bounds the parser's memory and depth, for each call.
 const maxTokens = 20_000
 
-// Watch has the lower-case names of the mutation fields that rules name, and whether each needs proof.
-type Watch map[string]bool
+// Watch says which mutation fields the rules are for.
+type Watch struct {
+	// Named has the lower-case names that rules list, and whether each needs proof.
+	Named map[string]bool
+	// AllBut has an entry for each rule that is for every field but some.
+	AllBut []Exception
+}
+
+// Exception is the fields that a rule is not for, byte for byte.
+type Exception struct {
+	Names      map[string]bool
+	NeedsProof bool // any other field does
+}
+
+func (w Watch) has(field string) (watched, needsProof bool) {
+	needsProof, watched = w.Named[strings.ToLower(field)]
+	for _, except := range w.AllBut {
+		if !except.Names[field] && field != "__typename" {
+			watched, needsProof = true, needsProof || except.NeedsProof
+		}
+	}
+	return watched, needsProof
+}
+
+// maxFields is the most watched fields that are told apart.
+const maxFields = 100
 
 // Mutations is what a GraphQL request may run.
 type Mutations struct {
@@ -25,6 +49,8 @@ type Mutations struct {
 	Hidden bool     // it may run any other too
 	// Runs counts the runs of fields that need proof. A stored query counts as one.
 	Runs int
+
+	uncounted bool // it has text in which any word may be a watched field
 }
 
 // Mutations looks wherever a server may look.
@@ -53,7 +79,9 @@ func (r *Request) Mutations(ctx context.Context, watch Watch) (m Mutations, err 
 				c.operationName = ""
 			}
 			before := m.Runs
-			if hidden := m.add(c, watch); hidden {
+			if hidden := m.add(c, watch); m.uncounted {
+				return Unread("has a mutation that servers parse in different ways")
+			} else if hidden {
 				if m.Hidden = true; m.Runs == before && (i < len(calls) || m.Runs == 0) {
 					m.Runs++
 				}
@@ -82,16 +110,24 @@ func (m *Mutations) add(c call, watch Watch) (hidden bool) {
 		return c.hidden
 	}
 	count := func(field string) {
-		needsProof, watched := watch[strings.ToLower(field)]
+		watched, needsProof := watch.has(field)
 		if needsProof {
 			m.Runs++
 		}
-		if watched && !slices.ContainsFunc(m.Fields, func(f string) bool { return strings.EqualFold(f, field) }) {
+		switch {
+		case !watched:
+		case len(m.Fields) == maxFields || len(field) > MaxNameBytes:
+			m.Hidden = true
+		case !slices.Contains(m.Fields, field):
 			m.Fields = append(m.Fields, strings.Clone(field))
 		}
 	}
 	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: c.query}, maxTokens)
 	if unparsed := err != nil || len(document.Operations) == 0; unparsed || doubtful(c.query) {
+		if watch.AllBut != nil { // No parser runs a mutation in a text that lacks the word.
+			m.uncounted = strings.Contains(c.query, "mutation")
+			return unparsed || c.hidden || !c.matchesHash()
+		}
 		// No parser runs a field more often than the text names it.
 		for word := range strings.FieldsFuncSeq(c.query, func(r rune) bool { return !isNameRune(r) }) {
 			count(word)

@@ -103,7 +103,7 @@ func runsOf(t *testing.T, query string, header http.Header, body string) string 
 	if err != nil {
 		return "unread"
 	}
-	m, err := h.With(strings.NewReader(body), -1, NewRoom()).Mutations(t.Context(), Watch{"changebalance": true})
+	m, err := h.With(strings.NewReader(body), -1, NewRoom()).Mutations(t.Context(), Watch{Named: map[string]bool{"changebalance": true}})
 	if IsUnread(err) {
 		return "unread"
 	} else if err != nil {

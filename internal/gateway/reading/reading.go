@@ -14,6 +14,7 @@ package reading
 
 import (
 	"context"
+	"errors"
 	"io"
 )
 
@@ -34,7 +35,7 @@ func (u Unread) Error() string { return "the body " + string(u) }
 // proxy in front does not send it, and its length is -1 if that is not known.
 // The caller must Close the request.
 func (h Head) With(body io.Reader, length int64, room *Room) *Request {
-	return &Request{Head: h, Body: &Body{source: body, length: length, lease: lease{room: room}}}
+	return &Request{Head: h, Body: &Body{source: body, length: length, lease: lease{room: room, limit: MaxBodyBytes}}}
 }
 
 // Close gives back the room that the request took.
@@ -47,6 +48,15 @@ func (r *Request) parse(ctx context.Context, read func(content) error) error {
 	if err != nil {
 		return err
 	}
+	err = r.parseInTurn(ctx, raw, read)
+	if errors.Is(err, ErrNoRoom) && r.Body.lease.promote() { // That may take long, so it is done between turns.
+		r.content = nil
+		err = r.parseInTurn(ctx, raw, read)
+	}
+	return err
+}
+
+func (r *Request) parseInTurn(ctx context.Context, raw []byte, read func(content) error) error {
 	leave, err := r.Body.lease.room.enter(ctx)
 	if err != nil {
 		return err

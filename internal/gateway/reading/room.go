@@ -6,12 +6,13 @@ import (
 	"sync"
 )
 
-// What buffered bodies may take. Strangers get a quarter, so that they cannot
-// crowd out those who have signed in, and no one sender gets much.
+// What buffered bodies may take, in shares. A share is 8 MiB, or more where the
+// rules allow larger bodies, and no one sender gets more than one. Strangers and
+// callers have rooms of their own, so that strangers cannot crowd callers out.
 const (
-	roomForAll       = 64 << 20
-	roomForStrangers = 16 << 20
-	roomForOne       = 8 << 20
+	leastShare         = 8 << 20
+	sharesForCallers   = 6
+	sharesForStrangers = 2
 )
 
 // Sender is whom a body's room is charged to.
@@ -24,9 +25,9 @@ type Sender struct {
 type Room struct {
 	parsers chan struct{}
 
-	mu             sync.Mutex
-	all, strangers int
-	senders        map[Sender]int
+	mu                 sync.Mutex
+	callers, strangers int
+	senders            map[Sender]int
 }
 
 // NewRoom returns an empty room.
@@ -51,6 +52,9 @@ type lease struct {
 	room   *Room
 	sender Sender
 	bytes  int
+	limit  int // of the body, before and after decoding
+	// identify, if set, may find that a stranger is a caller.
+	identify func() (Sender, bool)
 }
 
 // take never waits: bodies that waited for each other's room would hold their own meanwhile.
@@ -58,12 +62,33 @@ func (l *lease) take(n int) bool {
 	r := l.room
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	small := l.bytes == 0 && n <= firstBuffer // Where a body decides the rule, even a user is a stranger until it is read.
-	if r.all+n > roomForAll || r.senders[l.sender]+n > roomForOne || l.sender.Stranger && !small && r.strangers+n > roomForStrangers {
+	share := max(leastShare, 2*(l.limit+1))
+	full := r.callers+n > sharesForCallers*share
+	if l.sender.Stranger { // A small body costs less than its connection does, so it always fits.
+		full = (l.bytes > 0 || n > firstBuffer) && r.strangers+n > sharesForStrangers*share
+	}
+	if full || r.senders[l.sender]+n > share {
 		return false
 	}
 	l.add(n)
 	return true
+}
+
+// promote moves a stranger's lease to the callers' room, if the stranger turns out
+// to be signed in. Where a body decides the rule, nobody has asked that yet.
+func (l *lease) promote() bool {
+	identify := l.identify
+	if l.identify = nil; identify == nil || !l.sender.Stranger {
+		return false
+	}
+	caller, known := identify()
+	if !known {
+		return false
+	}
+	held := l.bytes
+	l.end()
+	l.sender = caller
+	return l.take(held)
 }
 
 // end may be called again, and from the goroutine that forwards the body.
@@ -75,9 +100,10 @@ func (l *lease) end() {
 
 func (l *lease) add(n int) {
 	r := l.room
-	l.bytes, r.all = l.bytes+n, r.all+n
-	if l.sender.Stranger {
+	if l.bytes += n; l.sender.Stranger {
 		r.strangers += n
+	} else {
+		r.callers += n
 	}
 	if r.senders[l.sender] += n; r.senders[l.sender] == 0 {
 		delete(r.senders, l.sender)

@@ -95,11 +95,11 @@ func (f *File) cover(methods []string, all []reading.Spelling) bool {
 
 // Watch returns the mutation fields that the GraphQL rules name.
 func (m Match) Watch() reading.Watch {
-	watch := reading.Watch{}
+	watch := reading.Watch{Named: map[string]bool{}}
 	for _, rule := range m.GraphQL {
 		for _, name := range rule.Mutations {
 			name = strings.ToLower(name)
-			watch[name] = watch[name] || rule.Level >= StepUp
+			watch.Named[name] = watch.Named[name] || rule.Level >= StepUp
 		}
 	}
 	return watch
