@@ -3,6 +3,7 @@ package reading
 import (
 	"bytes"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -16,19 +17,25 @@ const (
 	maxParameters = 1000
 )
 
-// Names are those by which a rule looks into the body and the query, at any depth.
-type Names struct{ Body, Query []string }
+// Names are those by which a rule looks into the body, the query and the two together, at any depth.
+// A list is nil if the rule does not look there at all.
+type Names struct{ Body, Query, Params []string }
+
+// None reports whether a rule looks only at the path and the caller.
+func (n Names) None() bool { return n.Body == nil && n.Query == nil && n.Params == nil }
 
 // Number is a JSON number as it was written.
 type Number string
 
-// Garbled stands for a JSON string that parsers read in different ways.
+// Garbled stands for a value that servers read in different ways.
 type Garbled struct{}
 
 // Values is what a request says. Body holds map[string]any, []any, string, Number, Garbled, bool and nil.
 type Values struct {
 	Body  any
 	Query map[string]any
+	// Params is the query and a form together, as PHP's $_REQUEST and Rails have them.
+	Params map[string]any
 }
 
 const errTwoWays = Unread("or the query has a name that a rule uses twice, in another spelling, or in another place")
@@ -37,18 +44,23 @@ const errTwoWays = Unread("or the query has a name that a rule uses twice, in an
 // value under one of the names: many ignore case and signs in a name, take the
 // last of several, or merge the query with the body.
 func (r *Request) Values(ctx context.Context, names Names, use func(Values) error) error {
-	if names.Body == nil && names.Query == nil {
+	if names.None() {
 		return use(Values{})
 	} else if r.otherQuery {
 		return errTwoWays
 	}
 	read := func(c content) (err error) {
 		var v Values
-		if v.Query, err = newFinder(names.Query, names.Body).form(r.Query); err != nil {
+		if v.Query, err = newFinder(slices.Concat(names.Query, names.Params), names.Body).form(r.Query); err != nil {
 			return err
 		}
-		if v.Body, err = newFinder(names.Body, names.Query).body(c); err != nil {
+		if v.Body, err = newFinder(slices.Concat(names.Body, names.Params), names.Query).body(c); err != nil {
 			return err
+		}
+		if names.Params != nil {
+			if v.Params, err = r.merge(v, names.Params, c.kind == jsonKind); err != nil {
+				return err
+			}
 		}
 		return use(v)
 	}
@@ -56,6 +68,31 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		return read(content{})
 	}
 	return r.parse(ctx, read)
+}
+
+// merge puts the query and a form together. Servers differ on which of the two
+// wins, and on whether JSON and cookies count, so a name may stand in one place only.
+func (r *Request) merge(v Values, names []string, isJSON bool) (map[string]any, error) {
+	params := maps.Clone(v.Query)
+	fields, _ := v.Body.(map[string]any)
+	for name, value := range fields {
+		_, inBoth := params[name]
+		switch {
+		case (inBoth || isJSON) && slices.Contains(names, name):
+			return nil, errTwoWays
+		case inBoth || isJSON:
+			params[name] = Garbled{}
+		default:
+			params[name] = value
+		}
+	}
+	for _, name := range names {
+		folded := FoldName(name)
+		if formHas(strings.Join(r.Header["Cookie"], ";"), func(cookie string) bool { return foldsTo(Decode(cookie), folded) }) {
+			return nil, errTwoWays
+		}
+	}
+	return params, nil
 }
 
 // finder builds the values of one place.
