@@ -28,7 +28,7 @@ func (d *decision) claim() (*stepup.Claim, offer, error) {
 	if d.Steered || !d.Rules.Links && d.Rule.Level < rules.Approval && !d.Body.Fits(describedBodyBytes) {
 		return nil, offer{}, nil
 	}
-	unseen := &stepup.Claim{Digests: [][]byte{d.Fingerprint(nil, false)}}
+	unseen := &stepup.Claim{Digests: [][]byte{d.Fingerprint(nil, false).Content}}
 	if d.IsGRPC() && d.Rule.Level < rules.Approval {
 		return unseen, offer{}, nil
 	}
@@ -40,9 +40,9 @@ func (d *decision) claim() (*stepup.Claim, offer, error) {
 	} else if err != nil {
 		return nil, offer{}, err
 	}
-	claim := &stepup.Claim{Digests: [][]byte{d.Fingerprint(body, true)}}
+	claim := &stepup.Claim{Digests: [][]byte{d.Fingerprint(body, true).Content}}
 	if d.callsTool() {
-		claim.Digests[0] = d.Message.Fingerprint(d.Head)
+		claim.Digests[0] = d.Message.Fingerprint(d.Head).Content
 	}
 	if len(body) == 0 || d.IsPlainJSON() { // A client describes no headers, and its link shows the body as JSON.
 		claim.Digests = append(claim.Digests, stepup.Digest(d.Method, d.Target, sha256.Sum256(body)))

@@ -66,7 +66,7 @@ func TestOnlyAnAnswerAboutTheApprovalIsTakenForOne(t *testing.T) {
 	plain, _ := messageIn(t, callWith(`"name":"a"`))
 	for input, ours := range map[string]bool{ApprovalInput: true, "colour": false} {
 		m, read := messageIn(t, callWith(`"name":"a","inputResponses":{"`+input+`":{"action":"accept"}}`))
-		if same := bytes.Equal(m.Fingerprint(Head{}), plain.Fingerprint(Head{})); !read || same != ours || (m.Responses != nil) != ours {
+		if same := bytes.Equal(m.Fingerprint(Head{}).Content, plain.Fingerprint(Head{}).Content); !read || same != ours || (m.Responses != nil) != ours {
 			t.Errorf("%s: read is %v, the same approval fits is %v, and the answer is %s", input, read, same, m.Responses)
 		}
 	}
