@@ -1917,7 +1917,12 @@ components:
         client: {type: string, description: Its User-Agent., example: curl/8.5.0}
         createdAt: {type: string, format: date-time}
         expiresAt: {type: string, format: date-time}
-        windowSeconds: {type: integer, description: "If not 0, approving also lets such requests pass for this long.", example: 0}
+        windowSeconds: {type: integer, description: "If not 0, approving also lets the session's requests to `windowRoutes` pass, for up to this long.", example: 0}
+        windowRoutes:
+          type: array
+          description: The routes of all the rules that share the window. A long list is cut, and its last item says how many more there are.
+          items: {type: string, example: "/admin/{rest...}"}
+          x-go-type-skip-optional-pointer: false
         held: {type: boolean, description: "Whether the request is waiting, and goes on by itself once it is approved."}
         returnUrl: {type: string, description: Where to send the browser once it is approved., x-go-type-skip-optional-pointer: true}
         factors: {type: array, description: "What can confirm it: `totp`, `passkey`, `sms`.", items: {type: string, example: totp}}

@@ -262,7 +262,10 @@ type ApprovalLink struct {
 	Summary      string        `json:"summary"`
 	SummaryParts []SummaryPart `json:"summaryParts"`
 
-	// WindowSeconds If not 0, approving also lets such requests pass for this long.
+	// WindowRoutes The routes of all the rules that share the window. A long list is cut, and its last item says how many more there are.
+	WindowRoutes *[]string `json:"windowRoutes,omitempty"`
+
+	// WindowSeconds If not 0, approving also lets the session's requests to `windowRoutes` pass, for up to this long.
 	//
 	// Example: 0
 	WindowSeconds int `json:"windowSeconds"`

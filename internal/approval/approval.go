@@ -16,6 +16,7 @@ import (
 
 	"github.com/stepgate/stepgate/internal/audit"
 	"github.com/stepgate/stepgate/internal/factor/passkey"
+	"github.com/stepgate/stepgate/internal/keys"
 	"github.com/stepgate/stepgate/internal/keys/seal"
 	"github.com/stepgate/stepgate/internal/keys/token"
 	"github.com/stepgate/stepgate/internal/notify/push"
@@ -39,6 +40,7 @@ type Service struct {
 	DB        *store.DB
 	Gate      *stepup.Gate
 	Sealer    *seal.Sealer
+	Keys      *keys.Service
 	Audit     *audit.Log
 	Push      *push.Queue
 	PublicURL string
@@ -54,7 +56,8 @@ type Approval struct {
 	URL     string          // of its link, if it has one
 }
 
-// challenge ends with the request's digest, so a passkey's signature covers it.
+// challenge is what a passkey signs. It ends with the digest by which the request is matched.
+// For a link, the nonce is the hash of the statement, which holds random bytes of its own.
 func challenge(nonce, request []byte) []byte { return slices.Concat(nonce, request) }
 
 func newNonce() []byte {
@@ -76,6 +79,15 @@ func (s *Service) options(ctx context.Context, q *store.Queries, user store.User
 // can be shown, it also gets a link, unless too many wait.
 func (s *Service) NewApproval(ctx context.Context, caller stepup.Caller, request []byte, ask *Ask) (Approval, error) {
 	approval, nonce := Approval{ID: store.NewID()}, newNonce()
+	if ask != nil {
+		var err error
+		if ask.BodyHash, err = s.BodyHash(ctx, request); err != nil {
+			return approval, err
+		}
+		if ask.Statement, nonce, err = ask.signable(); err != nil {
+			return approval, err
+		}
+	}
 	err := s.DB.WithSession(ctx, caller.UserID, caller.SessionID, func(ctx context.Context, tx *store.Tx, user store.User) error {
 		if !user.MFAEnabled {
 			return stepup.ErrNoFactor
@@ -93,10 +105,10 @@ func (s *Service) NewApproval(ctx context.Context, caller stepup.Caller, request
 			if wait, err := s.admitPending(ctx, tx, caller); err != nil {
 				return err
 			} else if wait == 0 {
-				ask.Digest = request
-				link, err := s.add(ctx, tx, caller, *ask, store.AddLinkParams{ID: approval.ID, Nonce: nonce})
-				approval.URL = link.URL
-				return err
+				link, err := s.add(ctx, tx, caller, *ask, store.AddLinkParams{ID: approval.ID, Nonce: nonce, Request: request})
+				if approval.URL = link.URL; !errors.Is(err, errTooLong) {
+					return err
+				}
 			}
 		}
 		return tx.Later.AddApproval(ctx, store.AddApprovalParams{
@@ -121,8 +133,10 @@ func (s *Service) ConfirmApproval(ctx context.Context, caller stepup.Caller, id 
 		if err != nil {
 			return err
 		}
-		return tx.Later.ConfirmApproval(ctx, store.ConfirmApprovalParams{
-			UserID: user.ID, ID: id, TokenHash: token.Hash(secret), ConfirmedBy: string(grant.By()), ExpiresAt: s.Now().Add(UseWithin),
-		})
+		return errors.Join(
+			tx.Later.ConfirmApproval(ctx, store.ConfirmApprovalParams{
+				UserID: user.ID, ID: id, TokenHash: token.Hash(secret), ConfirmedBy: string(grant.By()), ExpiresAt: s.Now().Add(UseWithin),
+			}),
+			s.Audit.Record(ctx, tx, user, audit.ApprovalConfirmed, "a token for one request, by "+string(grant.By())))
 	})
 }

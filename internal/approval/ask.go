@@ -2,7 +2,6 @@ package approval
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"slices"
 	"time"
@@ -31,8 +30,7 @@ var (
 // Ask is a request that a person is to approve on a link.
 type Ask struct {
 	Shown
-	Digest []byte
-	Body   []byte // as it is to be shown
+	Body []byte // as it was sent
 	// Hold is how long the request will wait, if it is the first to.
 	Hold time.Duration
 }
@@ -54,6 +52,10 @@ func (s *Service) Ask(ctx context.Context, caller stepup.Caller, ask Ask) (link 
 	if ask.Hold > 0 {
 		until = new(s.Now().Add(ask.Hold))
 	}
+	var hash []byte
+	if ask.Statement, hash, err = ask.signable(); err != nil {
+		return link, err
+	}
 	err = s.Gate.WithCaller(ctx, caller, func(ctx context.Context, tx *store.Tx, _ store.User) error {
 		if link, err = s.waiting(ctx, tx, caller, ask, until); link.ID != "" || err != nil {
 			return err
@@ -63,21 +65,21 @@ func (s *Service) Ask(ctx context.Context, caller stepup.Caller, ask Ask) (link 
 		} else if wait > 0 {
 			return refusal.Wait(refusal.TooManyAttempts, wait, "Too many requests are waiting for approval. Decide those, or wait as long as Retry-After says.")
 		}
-		link, err = s.add(ctx, tx, caller, ask, store.AddLinkParams{ID: store.NewID(), Nonce: newNonce(), HeldUntil: until})
+		link, err = s.add(ctx, tx, caller, ask, store.AddLinkParams{ID: store.NewID(), Nonce: hash, Request: ask.Match(), HeldUntil: until})
 		return err
 	})
 	return link, err
 }
 
 func (s *Service) waiting(ctx context.Context, tx *store.Tx, caller stepup.Caller, ask Ask, until *time.Time) (Link, error) {
-	rows, err := tx.LinksFor(ctx, store.LinksForParams{UserID: caller.UserID, SessionID: caller.SessionID, Requests: [][]byte{ask.Digest}, Now: s.Now()})
+	rows, err := tx.LinksFor(ctx, store.LinksForParams{UserID: caller.UserID, SessionID: caller.SessionID, Requests: [][]byte{ask.Match()}, Now: s.Now()})
 	for _, row := range rows {
 		shown, err := s.open(row.ID, row.Shown)
 		if err != nil {
 			return Link{}, err
 		} else if row.Declined {
 			return Link{}, stepup.ErrDeclined
-		} else if row.Network != stepup.Network(ctx) || shown.PasskeyOnly != ask.PasskeyOnly { // The rules may have changed.
+		} else if row.Network != stepup.Network(ctx) || shown.PasskeyOnly != ask.PasskeyOnly || shown.Window != ask.Window { // The rules may have changed.
 			continue
 		}
 		link := s.link(row.ID, shown.Key)
@@ -117,12 +119,12 @@ func (s *Service) admitPending(ctx context.Context, tx *store.Tx, caller stepup.
 func (s *Service) add(ctx context.Context, tx *store.Tx, caller stepup.Caller, ask Ask, row store.AddLinkParams) (Link, error) {
 	origin := audit.OriginOf(ctx)
 	ask.Key, ask.Source, ask.Client, ask.CreatedAt = token.NewOpaque(), origin.Source, origin.Client, s.Now()
-	shown, err := json.Marshal(ask.Shown)
+	shown, err := ask.encode()
 	if err != nil {
 		return Link{}, err
 	}
 	row.UserID, row.SessionID, row.Outside, row.Network = caller.UserID, caller.SessionID, caller.IsOutside(), stepup.Network(ctx)
-	row.Request, row.KeyHash, row.ExpiresAt = ask.Digest, token.Hash(ask.Key), ask.CreatedAt.Add(ConfirmWithin)
+	row.KeyHash, row.ExpiresAt = token.Hash(ask.Key), ask.CreatedAt.Add(ConfirmWithin)
 	row.Shown, row.Body = s.Sealer.Seal(seal.ApprovalShown(row.ID), shown), s.Sealer.Seal(seal.ApprovalBody(row.ID), ask.Body)
 	link := s.link(row.ID, ask.Key)
 	link.Held = row.HeldUntil != nil

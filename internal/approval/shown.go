@@ -1,6 +1,7 @@
 package approval
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -9,25 +10,15 @@ import (
 	"unicode/utf8"
 
 	"github.com/stepgate/stepgate/internal/keys/seal"
-	"github.com/stepgate/stepgate/internal/stepup"
+	"github.com/stepgate/stepgate/internal/refusal"
 )
 
-// Shown is what a person is shown of a request. It is made from the request's
+// Shown is a statement, and what else its page needs. It is made from the request's
 // bytes, never from a client's account of them. Its JSON is a stored format.
 type Shown struct {
-	Summary Summary `json:"summary"`
-	// Doubtful is whether the request could mean something else than a summary would say.
-	Doubtful    bool   `json:"doubtful,omitzero"`
-	Method      string `json:"method"`
-	Host        string `json:"host,omitempty"`
-	Target      string `json:"target"`
-	ContentType string `json:"contentType,omitempty"`
-	BodySeen    bool   `json:"bodySeen"`
-	Caller      string `json:"caller"`
-
-	PasskeyOnly bool          `json:"passkeyOnly,omitzero"`
-	Window      stepup.Window `json:"window,omitzero"` // that approving opens
-	Return      *Return       `json:"return,omitempty"`
+	Statement
+	PasskeyOnly bool    `json:"passkeyOnly,omitzero"`
+	Return      *Return `json:"return,omitempty"`
 
 	// The service fills these in.
 	Key       string    `json:"key"`
@@ -73,6 +64,25 @@ func (s Summary) String() (text string) {
 		text += part.Text
 	}
 	return text
+}
+
+// maxShownBytes keeps a stored link, with its seals and its other columns, within 16 KiB of its body.
+const maxShownBytes = 15 << 10
+
+var errTooLong = refusal.New(refusal.RequestTooLarge, "This request's address and headers are too long to be shown for approval. Send at most 12 KiB of them.")
+
+// encode gives up the way back before it gives up the link.
+func (s Shown) encode() ([]byte, error) {
+	var text bytes.Buffer
+	out := json.NewEncoder(&text)
+	out.SetEscapeHTML(false)
+	if err := out.Encode(s); err != nil || text.Len() <= maxShownBytes {
+		return text.Bytes(), err
+	} else if s.Return == nil {
+		return nil, errTooLong
+	}
+	s.Return = nil
+	return s.encode()
 }
 
 func (s *Service) open(id string, sealed []byte) (shown Shown, err error) {

@@ -187,7 +187,7 @@ func TestProxyAnswersPreflightsAndReportsItsUpstream(t *testing.T) {
 func TestRulesAreCheckedAndExplained(t *testing.T) {
 	t.Parallel()
 	env, good := external(t), must(filepath.Abs("../../docs/examples/rules.yaml"))
-	contains(t, succeeds(t, env.command(t, "rules", "check", good)), "warning: line 7", "warning: line 8", "valid")
+	contains(t, succeeds(t, env.command(t, "rules", "check", good)), "warning: line 8", "valid", "The file is open")
 	equal(t, succeeds(t, env.command(t, "rules", "explain", good, "post", "/Transfers/")), "line 5: POST /transfers requires step-up\n")
 	env["RULES"] = filepath.Join(t.TempDir(), "rules.yaml")
 	check(t, os.WriteFile(env["RULES"], []byte("rules:\n  - {route: /a, require: stepup}\n"), 0o600))

@@ -88,7 +88,7 @@ func TestGuardsHold(t *testing.T) {
 			f.ask(u, "POST /items/1", obj{"_method": "DELETE", "pad": strings.Repeat("a", 1<<20)}).is("401 otp_required")
 			equal(t, f.ask(u, "POST /items/1", obj{"_method": "PATCH"}).is("200").str("body"), `{"_method":"PATCH"}`)
 			f.ask(u, "POST /items/1", raw(strings.Repeat("a", 2<<20)), header{"Content-Type", "image/png"}).is("200")
-			contains(t, succeeds(t, g.env.command(t, "rules", "check", g.env["RULES"])), "_method in JSON is not seen")
+			contains(t, succeeds(t, g.env.command(t, "rules", "check", fileHolding(t, []byte(guardRules)))), "_method in JSON is not seen")
 		},
 		"a GraphQL rule holds for every method": func(_ *testing.T, f front, u *user) {
 			f.ask(u, "GET /graphql?query=mutation%7BchangeBalance%7D").is("401 otp_required")
@@ -113,7 +113,8 @@ func TestGuardsHold(t *testing.T) {
 		},
 		"the history names the rule and the resolved path": func(t *testing.T, f front, u *user) {
 			f.ask(u, "DELETE /help/"+strings.Repeat("./", 100)+"../items/7", u.fresh()).is("200")
-			equal(t, u.call("GET /me/events").items()[0].str("detail"), "DELETE /items/7, under the rule DELETE /items/{id}, by code")
+			equal(t, u.call("GET /me/events").items()[0].str("detail"),
+				("DELETE /help/" + strings.Repeat("./", 100))[:200]+", which may mean /items/7, under the rule DELETE /items/{id}, by code")
 		},
 		"an event says who reported it": func(t *testing.T, _ front, u *user) {
 			u.call("GET /forward-auth", u.fresh(), header{"X-Forwarded-Method", "POST"}, header{"X-Forwarded-Uri", "/transfers"}).is("200")

@@ -1,13 +1,16 @@
 // Package gateway puts step-up in front of someone else's API.
 //
-// The reverse proxy, /forward-auth and api/guard all ask Admit. It finds the
-// strictest rule for anything that the upstream may take a request to mean, and
-// leaves the proof to package stepup. What package reading has not understood
-// gets the strictest rule, or a refusal where one proof could cover several operations.
+// The reverse proxy, /forward-auth and api/guard all ask Admit, which takes a
+// request through five stages. Each takes values and returns a value.
+//
+//	read      package reading  what the request says, and what could not be read
+//	judge     package rules    what the request needs, and why
+//	identify  identify.go      who sent it
+//	state     state.go         the one statement of what a person would approve
+//	admit     admit.go         a pass or a refusal; package stepup spends the proof
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -22,7 +25,6 @@ import (
 	"github.com/stepgate/stepgate/internal/refusal"
 	"github.com/stepgate/stepgate/internal/session"
 	"github.com/stepgate/stepgate/internal/stepup"
-	"github.com/stepgate/stepgate/internal/throttle"
 )
 
 // databaseTimeout is for each visit to the database, since a body may take long between two.
@@ -36,6 +38,8 @@ type Gateway struct {
 	Approvals *approval.Service
 	Accounts  *account.Service
 	Keys      *keys.Service
+	// BalanceWindow is how long the unnamed window covers Stepgate's own balance route.
+	BalanceWindow time.Duration
 
 	// Rules may be replaced at any time. A request is judged by one file from start to end.
 	Rules atomic.Pointer[rules.File]
@@ -44,100 +48,60 @@ type Gateway struct {
 // Admit returns an error unless the request may pass. A proof is spent, and its
 // event recorded, before the upstream sees anything.
 func (g *Gateway) Admit(ctx context.Context, r Request) (Verdict, error) {
-	d := decision{gateway: g, Request: r, Verdict: Verdict{Rules: g.Rules.Load()}}
-	if d.Proxied && d.Rules.HasBasePath() && d.MayClimb() {
-		return d.Verdict, refusal.New(refusal.MalformedRequest, "Send the path with no dot segments, and no header that names another.")
+	file := g.Rules.Load()
+	if r.Proxied && file.HasBasePath() && r.MayClimb() {
+		return Verdict{Rules: file}, refusal.New(refusal.MalformedRequest, "Send the path with no dot segments, and no header that names another.")
 	}
 	// A program that has guarded a route counts on its caller, whatever the file says.
-	d.enforced = d.Rules.Enforce || d.AtLeast.Level > rules.Public
-	err := d.decide(ctx)
-	if !d.enforced && !errors.Is(err, reading.ErrBroken) {
-		d.Would, err = err, nil
+	enforced := file.Enforce || r.AtLeast.Level > rules.Public
+	verdict, err := g.decide(ctx, file, r, enforced)
+	if !enforced && !errors.Is(err, reading.ErrBroken) {
+		verdict.Would, err = err, nil
 	}
-	if d.Resumed && !d.Spent && (err == nil || refusal.Is(err, refusal.OTPRequired)) {
+	if r.Resumed && !verdict.ProofSpent && (err == nil || refusal.Is(err, refusal.OTPRequired)) {
 		err = approval.ErrClosed
 	}
-	return d.Verdict, err
+	return verdict, err
 }
 
-type decision struct {
-	gateway *Gateway
-	Request
-	Verdict
-	path        string // what the path may mean, for which the rule applies
-	overridden  bool   // its body may name a method for which the rule applies
-	moreThanMCP bool   // a rule that is not for a tool wants proof of it too
-	enforced    bool
-	outsider    outsider
-	mutations   reading.Mutations
-}
-
-func (d *decision) decide(ctx context.Context) error {
-	match := d.Rules.Match(d.Head)
-	if d.Preflight = d.Rules.PassPreflights && d.AtLeast.Level == rules.Public && (match.GraphQL == nil || d.Query == "") && d.IsPreflight(); d.Preflight {
-		return nil
+func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enforced bool) (Verdict, error) {
+	if !r.CutsLargeBodies {
+		r.Body.Allow(file.MaxBody)
 	}
-	d.Rule, d.path = match.Rule, match.Path
-	d.Body.ChargeTo(reading.Sender{Name: throttle.Network(audit.OriginOf(ctx).Source), Stranger: true})
-	if err := d.require(ctx, rules.Rule{Requirement: d.AtLeast}); err != nil { // before a stranger's body is read
-		return err
+	sender := g.senderOf(ctx, file, r, enforced)
+	judgement, err := file.Judge(ctx, rules.Question{Request: r.Request, AtLeast: r.AtLeast, AlsoAs: r.AlsoAs, Caller: sender})
+	who := sender.known()
+	verdict := Verdict{Rules: file, Judgement: judgement, Identity: who.Identity}
+	if err != nil || judgement.Rule.Level < rules.StepUp {
+		return verdict, err
 	}
-	if err := d.requireForOverride(ctx); err != nil {
-		return err
+	if judgement.Several != nil && judgement.Rule.Within == 0 && (who.MFAEnabled || who.IsOutside()) {
+		return verdict, judgement.Several
 	}
-	if err := d.requireForMutations(ctx, match); err != nil {
-		return err
-	}
-	if err := d.requireForConditions(ctx, match.Conditional); err != nil {
-		return err
-	}
-	if err := d.requireForTools(ctx, match.MCP); err != nil { // last: it notes whether others want proof
-		return err
-	}
-	if d.Rule.Level < rules.StepUp {
-		return nil
-	}
-	if d.Identity.IsOutside() {
-		if err := d.findAccount(ctx); err != nil {
-			return err
+	if who.IsOutside() {
+		if verdict.Identity, err = g.withAccount(ctx, who, enforced); err != nil {
+			return verdict, err
 		}
 	}
 	switch {
-	case !d.enforced:
-		return d.wouldAsk()
-	case !d.Identity.IsOutside():
-		return d.stepUp(ctx)
-	case !d.Identity.MFAEnabled:
-		return d.enrol(ctx)
+	case !enforced:
+		return verdict, g.wouldAsk(verdict.Identity)
+	case who.IsOutside() && !verdict.Identity.MFAEnabled:
+		return verdict, g.enrol(ctx, file.Caller.Enrol, who)
+	case who.IsOutside():
+		if err := isolate(ctx, file.Caller, r); err != nil {
+			return verdict, err
+		}
 	}
-	if err := d.isolate(ctx); err != nil {
-		return err
-	}
-	return d.stepUp(ctx)
+	return g.admit(ctx, r, verdict)
 }
 
-// require raises what the request needs, and authenticates it once that is a session or more.
-func (d *decision) require(ctx context.Context, rule rules.Rule) error {
-	if d.Rule = d.Rule.And(rule); d.Rule.Level == rules.Public {
+// wouldAsk says what admit would say to a request with no proof. It judges, spends and writes nothing.
+func (g *Gateway) wouldAsk(who session.Identity) error {
+	if who.MFAEnabled {
+		return refusal.New(refusal.OTPRequired, "")
+	} else if g.Gate.Policy == stepup.Optional && !who.IsOutside() {
 		return nil
 	}
-	return d.identify(ctx)
-}
-
-// identify finds out who is calling, once.
-func (d *decision) identify(ctx context.Context) (err error) {
-	if d.Identified() {
-		return nil
-	}
-	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
-	defer cancel()
-	if d.Rules.Caller != nil {
-		err = d.identifyOutsider(ctx)
-	} else {
-		d.Identity, err = d.gateway.Sessions.Authenticate(ctx, d.Bearer)
-	}
-	if err == nil {
-		d.Body.ChargeTo(reading.Sender{Name: cmp.Or(d.Identity.UserID, d.Identity.Outsider.String())})
-	}
-	return err
+	return stepup.ErrNoFactor
 }

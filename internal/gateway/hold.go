@@ -12,27 +12,29 @@ import (
 type Hold struct {
 	For time.Duration
 
-	decision decision
-	demand   stepup.Demand
-	decided  bool
+	gateway *Gateway
+	request Request
+	verdict Verdict
+	demand  stepup.Demand
+	decided bool
 }
 
 // Wait returns when the link is decided, the time is up, or the client has gone.
 func (h *Hold) Wait(ctx context.Context) {
-	h.decided = h.decision.gateway.Approvals.Wait(ctx, h.decision.Link, h.For)
+	h.decided = h.gateway.Approvals.Wait(ctx, h.verdict.Link, h.For)
 }
 
 // Verdict is Admit for the request that has waited.
 func (h *Hold) Verdict(ctx context.Context) (Verdict, error) {
-	d, err := &h.decision, h.decision.challenge()
+	refused := challenge(h.verdict.Link)
 	if h.decided {
-		h.demand.Claim.Held = d.Link.ID
-		if verdict := d.prove(ctx, h.demand); verdict == nil {
-			return d.Verdict, nil
-		} else if !refusal.Is(verdict, refusal.OTPRequired) {
-			err = verdict
+		h.demand.Claim.Held = h.verdict.Link.ID
+		if passed, err := h.gateway.spend(ctx, h.request, h.verdict, h.demand); err == nil {
+			return passed, nil
+		} else if !refusal.Is(err, refusal.OTPRequired) {
+			refused = err
 		}
 	}
-	d.gateway.Approvals.Release(ctx, h.demand.Caller, d.Link)
-	return d.Verdict, err
+	h.gateway.Approvals.Release(ctx, h.demand.Caller, h.verdict.Link)
+	return h.verdict, refused
 }

@@ -16,8 +16,14 @@ type Request struct {
 	HidesCookies bool
 	// AtLeast is the route's own requirement, from api/guard. It can only add to the rules.
 	AtLeast rules.Requirement
-	// BodyOnRequest is whether a body that is not sent would be, after body_required.
-	BodyOnRequest bool
+	// AlsoAs is another method that it may really have.
+	AlsoAs string
+	// ProbablyBodiless is whether a body that is not sent most likely does not exist.
+	ProbablyBodiless bool
+	// CutsLargeBodies is whether its way in sends only the start of a body over 1 MiB, whatever the file's maxBody.
+	CutsLargeBodies bool
+	// MayStream is whether its body comes over HTTP/2 with no declared length.
+	MayStream bool
 	// Proxied is whether Stepgate itself will forward it.
 	Proxied bool
 	// MayHold is whether its refusal may come with a Hold.
@@ -34,16 +40,14 @@ type Request struct {
 
 // Verdict is what Admit has learnt, even of a request that it refuses.
 type Verdict struct {
-	Rules     *rules.File
-	Rule      rules.Rule       // that decided
-	Identity  session.Identity // zero on a public route
-	Spent     bool             // whether a proof was
-	Preflight bool             // whether it passes only as one
-	Link      approval.Link    // that a person has been asked on, if any
-	Hold      *Hold            // if it may wait for that
-	Would     error            // the refusal, had the rules been enforced
-	Message   *reading.Message // on a route with MCP rules
+	Rules *rules.File
+	rules.Judgement
+	Identity   session.Identity // zero on a public route
+	ProofSpent bool
+	Link       approval.Link // that a person has been asked on, if any
+	Hold       *Hold         // if the request may wait for that link
+	Would      error         // the refusal, had the rules been enforced
 }
 
-// Identified reports whether the caller is known.
-func (v Verdict) Identified() bool { return v.Identity.UserID != "" || v.Identity.IsOutside() }
+// CallerID is the name by which the upstream knows the caller. It is empty on a public route.
+func (v Verdict) CallerID() string { return callerID(v.Identity) }

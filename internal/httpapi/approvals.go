@@ -46,16 +46,16 @@ var balanceDescription, _ = rules.ParseDescription("Set the balance to {body.sum
 
 // show makes what a link's page shows of a request that its client has described.
 func (a *API) show(ctx context.Context, method, target, body string) *approval.Ask {
-	ask := &approval.Ask{Body: []byte(body), Shown: approval.Shown{
-		Summary: approval.Plainly(method, target), Method: method, Target: target, BodySeen: true, Caller: identityOf(ctx).Email,
-	}}
+	ask := &approval.Ask{Body: []byte(body)}
+	ask.Call = approval.Call{CallerID: identityOf(ctx).UserID, Method: method, Target: target, BodySeen: true}
+	ask.Caller, ask.Summary = identityOf(ctx).Email, approval.Plainly(method, target)
 	head, err := reading.ReadHead(method, target, http.Header{"Content-Type": {"application/json"}})
 	request := head.With(strings.NewReader(body), int64(len(body)), a.Room)
 	defer request.Close()
 	request.Body.ChargeTo(reading.Sender{Name: identityOf(ctx).UserID})
 	if ask.Doubtful = err != nil || len(head.Methods) > 1 || head.MayClimb() || gateway.NamesMethod(ctx, request); method+" "+target == "PATCH /me/balance" {
-		summary, err := gateway.Summarise(ctx, balanceDescription, request, rules.Anywhere)
-		if ask.Doubtful = err != nil; err == nil {
+		summary, _ := gateway.Summarise(ctx, balanceDescription, request, rules.Anywhere) // With any error there is none.
+		if ask.Doubtful = summary == nil; summary != nil {
 			ask.Summary = summary
 		}
 	}

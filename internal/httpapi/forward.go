@@ -104,9 +104,10 @@ func (a *API) forwarded(r *http.Request, read func(*http.Request) (described, er
 		body = r.Body
 	}
 	request.Request, request.Reporter = head.With(body, r.ContentLength, a.Room), peerOf(r).String()
-	request.BodyOnRequest = r.Header.Get("X-Auth-Body") == "on-request"
+	request.Body.OnRequest = r.Header.Get("X-Auth-Body") == "on-request"
 	if require := r.Header.Get("X-Auth-Require"); require != "" { // It can only add to the rules.
-		request.HidesCookies = !request.BodyOnRequest // An api/guard that cannot send a body on request drops them too.
+		request.CutsLargeBodies = true
+		request.HidesCookies = !request.Body.OnRequest // An api/guard that cannot send a body on request drops them too.
 		level, within, _ := strings.Cut(require, " within ")
 		if request.AtLeast, err = rules.ParseRequirement(level, within); err != nil {
 			return request, refusal.New(refusal.MalformedRequest, `Write X-Auth-Require as a level, or like "step-up within 5m".`)

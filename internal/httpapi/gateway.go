@@ -57,8 +57,5 @@ func (a *API) say(w http.ResponseWriter, speech dialect.Dialect, refused dialect
 }
 
 func identityIn(v gateway.Verdict) proxy.Identity {
-	if v.Identity.IsOutside() {
-		v.Identity.UserID = v.Identity.Outsider.String()
-	}
-	return proxy.Identity{UserID: v.Identity.UserID, Email: v.Identity.Email, Methods: v.Identity.Methods}
+	return proxy.Identity{UserID: v.CallerID(), Email: v.Identity.Email, Methods: v.Identity.Methods}
 }

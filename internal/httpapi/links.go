@@ -1,19 +1,25 @@
 package httpapi
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/base64"
+	"net/http"
 	"unicode/utf8"
 
 	"github.com/stepgate/stepgate/api"
 	"github.com/stepgate/stepgate/internal/approval"
+	"github.com/stepgate/stepgate/internal/gateway/reading"
 	"github.com/stepgate/stepgate/internal/stepup"
 )
 
 // GetApprovalLink serves GET /approval-links/{key}.
 func (a *API) GetApprovalLink(ctx context.Context, request api.GetApprovalLinkRequestObject) (api.GetApprovalLinkResponseObject, error) {
 	v, err := a.Approvals.View(ctx, request.Key)
+	if err == nil && v.ContentEncoding != "" {
+		v.Body, err = a.decompressed(ctx, v)
+	}
 	link := api.GetApprovalLink200JSONResponse{
 		Status: string(v.Status), Summary: v.Summary.String(), SummaryParts: summaryParts(v.Summary), Doubtful: v.Doubtful,
 		Method: v.Method, Host: v.Host, Path: approval.Quote(v.Target).Text, ContentType: v.ContentType, BodySeen: v.BodySeen,
@@ -21,10 +27,29 @@ func (a *API) GetApprovalLink(ctx context.Context, request api.GetApprovalLinkRe
 		WindowSeconds: int(v.Window.Length.Seconds()), Held: v.Held, Factors: factorNames(v.Factors), PublicKey: v.Options,
 		ReturnURL: v.ReturnURL(),
 	}
+	if v.WindowRoutes != nil {
+		link.WindowRoutes = &v.WindowRoutes
+	}
 	if link.Body = string(v.Body); !utf8.Valid(v.Body) {
 		link.Body, link.BodyIsBase64 = base64.StdEncoding.EncodeToString(v.Body), true
 	}
 	return link, err
+}
+
+// decompressed returns a link's body for a person to read. It is stored as it was sent, so that a small request takes little space.
+func (a *API) decompressed(ctx context.Context, v approval.View) ([]byte, error) {
+	head, err := reading.ReadHead(v.Method, v.Target, http.Header{"Content-Type": {v.ContentType}, "Content-Encoding": {v.ContentEncoding}})
+	if err != nil {
+		return nil, err
+	}
+	request := head.With(bytes.NewReader(v.Body), int64(len(v.Body)), a.Room)
+	defer request.Close()
+	request.Body.ChargeTo(reading.Sender{Name: v.CallerID})
+	if request.Body.Allow(len(v.Body)); a.Gateway != nil {
+		request.Body.Allow(max(len(v.Body), a.Gateway.Rules.Load().MaxBody))
+	}
+	text, _, err := request.Plain(ctx)
+	return text, err
 }
 
 // ConfirmApprovalLink serves POST /approval-links/{key}/confirm.

@@ -103,7 +103,7 @@ func (p reverseProxy) release(w http.ResponseWriter, r *http.Request, held *pass
 
 func (p reverseProxy) answer(w http.ResponseWriter, r *http.Request, request passage, verdict gateway.Verdict, err error) {
 	if err != nil {
-		if request.speech.WritesFirst && verdict.Identified() && r.Header.Get("Expect") == "" {
+		if request.speech.WritesFirst && verdict.CallerID() != "" && r.Header.Get("Expect") == "" {
 			request.Close()
 			_, _ = io.CopyN(io.Discard, r.Body, maxDrainBytes) // The refusal is sent however this ends.
 		}
@@ -115,7 +115,7 @@ func (p reverseProxy) answer(w http.ResponseWriter, r *http.Request, request pas
 	p.upstream.Forward(w, r, proxy.Call{
 		Upstream: verdict.Rules.Upstream, PreserveHost: verdict.Rules.PreserveHost, Body: request.Onward(), Identity: identityIn(verdict),
 		Source: exchangeOf(r.Context()).source, FromTrustedProxy: p.TrustedProxies.has(peerOf(r)),
-		Once: verdict.Spent, HeadersOnly: verdict.Preflight, HTTP2: request.IsGRPC(),
+		Once: verdict.ProofSpent, HeadersOnly: verdict.Preflight, HTTP2: request.IsGRPC(),
 		OnAnswer: func(answer http.Header) { p.clients.Note(message, answer) },
 	})
 }

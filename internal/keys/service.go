@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"sync/atomic"
 
 	"github.com/stepgate/stepgate/internal/keys/seal"
 )
@@ -14,17 +15,26 @@ import (
 // SessionName returns the name under which an outside credential's session is
 // stored. It is keyed, since the credential may be a password that a dump would let one guess.
 func (s *Service) SessionName(ctx context.Context, credentialHash string) (string, error) {
-	key := s.namingKey.Load()
+	return s.keyedHash(ctx, &s.namingKey, "outside sessions", []byte(credentialHash))
+}
+
+// BodyHash returns the hash by which a statement covers a request's body.
+func (s *Service) BodyHash(ctx context.Context, content []byte) (string, error) {
+	return s.keyedHash(ctx, &s.bodyKey, "statements", content)
+}
+
+func (s *Service) keyedHash(ctx context.Context, loaded *atomic.Pointer[[]byte], id string, content []byte) (string, error) {
+	key := loaded.Load()
 	if key == nil {
-		opened, err := s.serviceKey(ctx, "outside sessions", []byte(rand.Text()))
+		opened, err := s.serviceKey(ctx, id, []byte(rand.Text()))
 		if err != nil {
 			return "", err
 		}
 		key = &opened
-		s.namingKey.Store(key)
+		loaded.Store(key)
 	}
 	mac := hmac.New(sha256.New, *key)
-	mac.Write([]byte(credentialHash))
+	mac.Write(content)
 	return hex.EncodeToString(mac.Sum(nil)), nil
 }
 

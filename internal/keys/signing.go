@@ -35,6 +35,7 @@ type Service struct {
 	MasterKeyPath string
 	Now           func() time.Time
 
+	bodyKey   atomic.Pointer[[]byte]
 	namingKey atomic.Pointer[[]byte]
 	pushKey   atomic.Pointer[ecdh.PrivateKey]
 }

@@ -139,11 +139,11 @@ func New(ctx context.Context, c Config) (*Server, error) {
 	factors := &mfa.Service{
 		DB: c.DB, Sealer: c.Sealer, Gate: gate, Sessions: sessions, Audit: history, Push: pushes, Issuer: c.TOTPIssuer, Now: c.Now,
 	}
-	approvals := &approval.Service{DB: c.DB, Gate: gate, Sealer: c.Sealer, Audit: history, Push: pushes, PublicURL: c.Issuer.URL, Now: c.Now}
+	approvals := &approval.Service{DB: c.DB, Gate: gate, Sealer: c.Sealer, Keys: signingKeys, Audit: history, Push: pushes, PublicURL: c.Issuer.URL, Now: c.Now}
 	c.Site.ProductName, c.Site.PasswordMinLength = c.Letters.Product, c.PasswordMinLength
 	var front *gateway.Gateway
 	if c.Rules != nil {
-		front = &gateway.Gateway{Sessions: sessions, Gate: gate, Audit: history, Approvals: approvals, Accounts: accounts, Keys: signingKeys}
+		front = &gateway.Gateway{Sessions: sessions, Gate: gate, Audit: history, Approvals: approvals, Accounts: accounts, Keys: signingKeys, BalanceWindow: c.StepUpTTL}
 		front.Rules.Store(c.Rules)
 	}
 	operators := &operator.Service{DB: c.DB, Accounts: accounts, Factors: factors, Audit: history, Now: c.Now}

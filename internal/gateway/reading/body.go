@@ -27,6 +27,8 @@ type Body struct {
 	source io.Reader
 	length int64
 	lease  lease
+	// OnRequest is whether a body that is not sent would be, after ErrNotSent.
+	OnRequest bool
 
 	asked bool
 	bytes []byte
@@ -35,6 +37,12 @@ type Body struct {
 
 // Sent reports whether the proxy in front sends the body.
 func (b *Body) Sent() bool { return b.source != nil }
+
+// Buffered reports whether the whole body has been read.
+func (b *Body) Buffered() bool { return b.asked && b.fault == nil }
+
+// Awaited reports whether the body has not been sent, but would be after ErrNotSent.
+func (b *Body) Awaited() bool { return !b.Sent() && b.OnRequest }
 
 // Fits reports whether the body is sent, and declares at most so many bytes.
 func (b *Body) Fits(most int64) bool { return b.Sent() && b.length >= 0 && b.length <= most }

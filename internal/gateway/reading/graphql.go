@@ -100,8 +100,7 @@ func (r *Request) Mutations(ctx context.Context, watch Watch) (m Mutations, err 
 // needsNoBody is true of a GET with its text in the URL, which servers prefer to
 // any in a body, and of a fetch that declares no body, such as for a playground.
 func (r *Request) needsNoBody(inURL call) bool {
-	fetch := slices.Contains([]string{http.MethodGet, http.MethodHead, http.MethodOptions}, r.Method)
-	return len(r.Methods) == 1 && (r.Method == http.MethodGet && inURL.query != "" || fetch && r.types == nil)
+	return len(r.Methods) == 1 && (r.Method == http.MethodGet && inURL.query != "" || IsReadMethod(r.Method) && r.types == nil)
 }
 
 // add counts the fields of a call, and reports whether it may run others.

@@ -116,6 +116,12 @@ func Named(header string, names ...string) bool {
 
 var dashes = strings.NewReplacer("_", "-", ".", "-")
 
+// ContentType returns every such header that some server would find.
+func (h Head) ContentType() string { return strings.Join(h.types, ", ") }
+
+// ContentEncoding does likewise.
+func (h Head) ContentEncoding() string { return strings.Join(h.encodings, ", ") }
+
 // WantsWebSocket reports whether the request opens one. A proxy in front keeps
 // Upgrade to itself, but passes the key on.
 func (h Head) WantsWebSocket() bool {
@@ -139,4 +145,16 @@ func (r *Request) IsPreflight() bool {
 	return r.Method == http.MethodOptions && h.Get("Origin") != "" && h.Get("Access-Control-Request-Method") != "" &&
 		h.Get("Authorization") == "" && h.Get("Cookie") == "" && r.types == nil && r.Body.length == 0 &&
 		len(r.Methods) == 1 && !r.Steered && !r.WantsWebSocket()
+}
+
+// IsWrite is true of all but a GET, HEAD or OPTIONS with no body, no override and no upgrade.
+// Where the proxy in front sends no body, a Content-Type is taken for a sign of one.
+func (r *Request) IsWrite() bool {
+	hasBody := r.Body.length != 0 || !r.Body.Sent() && (r.Body.OnRequest || r.types != nil || r.encodings != nil)
+	return !IsReadMethod(r.Method) || hasBody || len(r.Methods) > 1 || r.Steered || r.WantsWebSocket() || r.Header.Get("Upgrade") != ""
+}
+
+// IsReadMethod reports whether a method should change nothing (RFC 9110, section 9.2.1).
+func IsReadMethod(method string) bool {
+	return method == http.MethodGet || method == http.MethodHead || method == http.MethodOptions
 }

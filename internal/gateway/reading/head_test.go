@@ -50,7 +50,7 @@ func TestGRPCIsOnlyEverAPost(t *testing.T) {
 func TestSteeringHeadersAreFoundByFamily(t *testing.T) {
 	for name, steers := range map[string]bool{
 		"Script_name": true, "Script-Name": true, "Path.info": true, "X-Original-Uri": true, "X-Forwarded-Path": true, "X-Forwarded-Prefix": true,
-		"X-Forwarded-Script-Name": true, "X-Middleware-Subrequest": true, "X-Envoy-Original-Path": true, "X_forwarded_method": true,
+		"X-Forwarded-Script-Name": true, "X-Middleware-Subrequest": true, "X-Invoke-Path": true, "X_forwarded_method": true,
 		"X-Original-Url": false, "X-Forwarded-Preferred-Username": false, "X-Forwarded-Host": false, "X-Original-Filename": false, "Api_key": false,
 	} {
 		if found := SteeringHeaders(http.Header{name: {"/x"}}, false) != nil; found != steers {

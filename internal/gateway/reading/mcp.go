@@ -36,9 +36,6 @@ type Message struct {
 // ApprovalInput names the approval among the inputs that a result requires.
 const ApprovalInput = "stepgate_approval"
 
-// SameName reports whether a server might take two names for one.
-func SameName(a, b string) bool { return foldsTo(b, FoldName(a)) }
-
 const errMessage = Unread("is not JSON-RPC that every server reads alike")
 
 // MCP reads the message in the body. A request with no body has none.

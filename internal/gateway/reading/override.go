@@ -75,3 +75,14 @@ func IsUnread(err error) bool {
 	_, unread := errors.AsType[Unread](err)
 	return unread || errors.Is(err, ErrNotSent) || errors.Is(err, ErrTooLarge) || errors.Is(err, ErrNoRoom)
 }
+
+// WhyUnread words an error for which IsUnread is true.
+func WhyUnread(err error) string {
+	switch {
+	case errors.Is(err, ErrNotSent):
+		return "the body is not sent to Stepgate"
+	case errors.Is(err, ErrTooLarge):
+		return "the body is larger than maxBody"
+	}
+	return err.Error()
+}

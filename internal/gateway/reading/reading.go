@@ -38,6 +38,9 @@ func (h Head) With(body io.Reader, length int64, room *Room) *Request {
 	return &Request{Head: h, Body: &Body{source: body, length: length, lease: lease{room: room, limit: MaxBodyBytes}}}
 }
 
+// WithoutBody returns the request as if its body had not been sent.
+func (r *Request) WithoutBody() *Request { return r.With(nil, r.Body.length, r.Body.lease.room) }
+
 // Close gives back the room that the request took.
 func (r *Request) Close() { r.Body.lease.end() }
 

@@ -12,7 +12,7 @@ var steering = regexp.MustCompile(`^(` + strings.Join([]string{
 	// The variables of CGI (RFC 3875, section 4.1) and its heirs. gunicorn takes SCRIPT_NAME from a header.
 	`(orig-)?(script|path)-(name|filename|uri|url|info|translated)|request-(method|uri)|(raw|document)-uri|document-root|query-string|redirect-(url|uri)|unencoded-url`,
 	// What a proxy says that it has rewritten.
-	`x-(forwarded|original|originating|rewrite|replaced|envoy-original)-.*(prefix|path|ur[il]|script|method|context).*|x-script-.*`,
+	`x-(forwarded|original|originating|rewrite)-.*(prefix|path|ur[il]|script|method|context).*|x-script-.*`,
 	// How Next.js talks to itself.
 	`x-(middleware|invoke)-.*|x-matched-path`,
 }, "|") + `)$`)

@@ -1,17 +1,12 @@
 package rules
 
 import (
-	"strconv"
-	"strings"
-
 	"cel.dev/cel-go/cel"
 	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/operators"
 	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
 	"cel.dev/cel-go/common/types/traits"
-
-	"github.com/stepgate/stepgate/internal/gateway/reading"
 )
 
 const (
@@ -41,16 +36,16 @@ func strictComparisons() []cel.EnvOption {
 }
 
 func equals(a, b ref.Val) ref.Val {
-	number := func(v ref.Val) bool {
-		return v.Type() == types.DoubleType || v.Type() == types.IntType || v.Type() == types.UintType
-	}
-	if a.Type() != b.Type() && (!number(a) || !number(b)) {
+	if a.Type() != b.Type() && (!isNumber(a) || !isNumber(b)) {
 		return types.NewErr("the types differ")
 	}
 	return a.Equal(b)
 }
 
 func contains(value, within ref.Val) ref.Val {
+	if o, isObject := within.(object); isObject {
+		return o.hasKey(value)
+	}
 	items, ok := within.(traits.Iterable)
 	if !ok {
 		return types.NewErr("neither a list nor an object")
@@ -61,29 +56,4 @@ func contains(value, within ref.Val) ref.Val {
 		}
 	}
 	return types.False
-}
-
-// withDoubles converts a body's numbers. One that a double would round is an error where it is used.
-func withDoubles(value any) any {
-	switch v := value.(type) {
-	case map[string]any:
-		for name, member := range v {
-			v[name] = withDoubles(member)
-		}
-	case []any:
-		for i, item := range v {
-			v[i] = withDoubles(item)
-		}
-	case reading.Garbled:
-		return types.NewErr("the text is not valid Unicode")
-	case reading.Number:
-		const exactDigits = 15
-		digits, _, _ := strings.Cut(strings.ToLower(string(v)), "e")
-		digits = strings.Trim(strings.Replace(digits, ".", "", 1), "-0")
-		if double, err := strconv.ParseFloat(string(v), 64); err == nil && len(digits) <= exactDigits && (double != 0 || digits == "") {
-			return double
-		}
-		return types.NewErr("the number does not fit a double")
-	}
-	return value
 }

@@ -35,7 +35,32 @@ var conditionCases = []struct {
 	{when: `has(body.force) || "all" in query`, body: `{}`, skipped: true},
 	{when: `query.service == "push"`, target: "?service=fetch", skipped: true},
 	{when: `path.id == "root" || caller.subject != "7"`, skipped: true},
+	{when: "body.amount / 100 > 50 || body.amount % 2 == 1 || 1 + body.amount * 2 - 1 > 10000", body: `{"amount":5000}`, skipped: true},
+	{when: `body.tags.exists(t, t.matches("^(admin|root|owner|operator)-[a-z]+$"))`, body: `{"tags":["user"]}`, skipped: true},
+	{when: `"force" in body.options`, body: `{"options":{"mode":"dry"}}`, skipped: true},
+	{when: `!body.all(key, key in ["name", "bio"])`, body: `{"name":"Dana"}`, skipped: true},
+	{when: `body.files.exists(path, path.size > 1)`, body: `{"files":[{"size":1}]}`, skipped: true},
+	{when: `params.action == "drop"`, target: "?action=list", contentType: form, body: "table=a", skipped: true},
+	{when: `params.action == "drop"`, contentType: form, body: "action=list", skipped: true},
+	{when: `path.id != "1Dana" && path.id != "1Lee"`, target: "Dana", skipped: true},
+	{when: `path.id == "2"`, target: ";v=3", skipped: true},
 
+	{when: "body.amount / 100 > 50", body: `{"amount":5001}`},
+	{when: "body.amount / body.parts > 50", body: `{"amount":0,"parts":0}`},
+	{when: "double(body.amount) > 100", body: `{"amount":"NaN"}`},
+	{when: "double(body.amount) > 100", body: `{"amount":"-Infinity"}`},
+	{when: `"admin" in body.roles`, body: `{"roles":{"0":"Admin"}}`},
+	{when: `"admin" in body.roles`, body: `{"roles":{"x":"admin"}}`},
+	{when: `"admin" in body.roles`, body: `{"roles":"admin"}`},
+	{when: `body.roles.exists(r, r == "admin")`, body: `{"roles":{"x":"admin"}}`},
+	{when: `body.roles.filter(r, r != "user").size() > 0`, body: `{"roles":{"user":"admin"}}`},
+	{when: `params.action == "drop"`, contentType: form, body: "action=drop"},
+	{when: `params.action == "drop"`, target: "?action=list", contentType: form, body: "action=list"},
+	{when: `params.action == "drop"`, target: "?action=list", body: `{"action":"drop"}`},
+	{when: `has(params.force)`, contentType: form, body: "Force=1"},
+	{when: `path.id == "1a"`, target: "A"},
+	{when: `path.id == "1Prod"`, target: "pROD/"},
+	{when: `path.id.matches("^1PROD$")`, target: "prod"},
 	{when: "body.amount > 100", body: `{"amount":100.01}`},
 	{when: "body.amount > 100", body: `{"amount":100.00000000000000001}`},
 	{when: "body.amount > 100", body: `{"amount":"1"}`},
@@ -68,7 +93,7 @@ var conditionCases = []struct {
 func TestRuleIsSkippedOnlyWithoutDoubt(t *testing.T) {
 	for _, c := range conditionCases {
 		rule := parsed(t, fmt.Sprintf(`rules: [{route: "POST /pay/{id}", require: step-up, when: %q}]`, c.when)).List[0]
-		holds, err := rule.When.Holds(t.Context(), request(t, "POST /pay/1"+c.target, c.contentType, c.body), rule.Route, Who{Subject: "7"})
+		holds, _, err := rule.When.holds(t.Context(), request(t, "POST /pay/1"+c.target, c.contentType, c.body), rule.Route, Who{Subject: "7"})
 		if err != nil || holds == c.skipped {
 			t.Errorf("%s for %s %s: got %v, %v", c.when, c.target, c.body, holds, err)
 		}
@@ -81,6 +106,8 @@ func TestFaultyOrCostlyKeysAreRefusedWithTheirLine(t *testing.T) {
 		`when: "query.amount > 100"`: "no matching overload", `when: "body.a.all(x, body.a.all(y, x == y))"`: "too long",
 		`when: "body.a.exists(x, x in body.b)"`: "too long",
 		`describe: "Pay {amount}"`:              "{body.NAME}", `describe: "Pay {path.id}"`: "this route's path", `describe: "Pay {"`: "one line",
+		`when: 'caller.subjet != "ci"'`: `caller has no "subjet"`, `when: 'path.id == "a"'`: `path has no "id"`,
+		`otherwise: public`: "only with when", `when: "true", otherwise: approval`: "less than require", `mcp: {tools: [a], except: [b]}`: "under except",
 		`factor: totp`: "factor: passkey", `wait: 6m`: "up to 5m", `window: admin`: "goes with within", `mcp: {tools: []}`: "list the protected tools",
 	} {
 		_, err := Parse([]byte("rules:\n  - {route: /a, require: step-up, " + keys + "}"))
@@ -92,7 +119,7 @@ func TestFaultyOrCostlyKeysAreRefusedWithTheirLine(t *testing.T) {
 
 func TestWeakerRulesPasskeyStillCounts(t *testing.T) {
 	rules := parsed(t, `rules: [{route: "/a/{rest...}", require: step-up, factor: passkey}, {route: /a/b, require: approval}]`)
-	if got := rules.Match(head(t, "POST", "/a/b", nil)).Rule; got.Level != Approval || !got.PasskeyOnly {
+	if got := ruleFor(t, rules, head(t, "POST", "/a/b", nil)); got.Level != Approval || !got.PasskeyOnly {
 		t.Errorf("got %v", got)
 	}
 }
@@ -112,7 +139,7 @@ func FuzzCondition(f *testing.F) {
 			inForm, _ := strconv.ParseFloat(values.Get("amount"), 64)
 			kind, decoded.Amount = form, max(decoded.Amount, inForm)
 		}
-		if holds, _ := rule.When.Holds(t.Context(), request(t, "POST /pay", kind, body), rule.Route, Who{}); !holds && decoded.Amount > 100 {
+		if holds, _, _ := rule.When.holds(t.Context(), request(t, "POST /pay", kind, body), rule.Route, Who{}); !holds && decoded.Amount > 100 {
 			t.Errorf("%q got by", body)
 		}
 	})

@@ -17,6 +17,19 @@ import (
 type Description struct {
 	pieces []piece
 	names  reading.Names
+	text   string
+}
+
+func (d *Description) String() string {
+	if d == nil {
+		return ""
+	}
+	return d.text
+}
+
+// QuotesOnly reports whether each value that the description takes from a body is one that covered accepts.
+func (d *Description) QuotesOnly(covered func(place []string) bool) bool {
+	return !slices.ContainsFunc(d.pieces, func(p piece) bool { return p.place != nil && p.place[0] == "body" && !covered(p.place[1:]) })
 }
 
 // piece is some text, or a place such as body.payee.name.
@@ -44,16 +57,18 @@ func ParseDescription(text string, route Route) (*Description, error) {
 		strings.ContainsFunc(placeholder.ReplaceAllString(text, ""), func(r rune) bool { return r == '{' || r == '}' || unicode.IsControl(r) }) {
 		return nil, errors.New(`write describe as one line of up to 200 characters, in quotes, such as "Pay {body.amount} to {body.to}"`)
 	}
-	d, from := &Description{}, 0
+	d, from := &Description{text: text}, 0
 	for _, at := range placeholder.FindAllStringSubmatchIndex(text, -1) {
 		place := strings.Split(text[at[2]:at[3]], ".")
 		switch {
 		case len(place) < 2 || slices.Contains(place, ""):
-			return nil, fmt.Errorf("write %s like {body.NAME}, {query.NAME} or {path.NAME}", text[at[0]:at[1]])
+			return nil, fmt.Errorf("write %s like {body.NAME}, {query.NAME}, {params.NAME} or {path.NAME}", text[at[0]:at[1]])
 		case place[0] == "body":
 			d.names.Body = append(d.names.Body, place[1:]...)
 		case place[0] == "query" && len(place) == 2:
 			d.names.Query = append(d.names.Query, place[1])
+		case place[0] == "params" && len(place) == 2:
+			d.names.Params = append(d.names.Params, place[1])
 		case place[0] != "path" || len(place) != 2 || !slices.Contains(route.names(), place[1]):
 			return nil, fmt.Errorf("%s is not in the body, the query or this route's path", text[at[0]:at[1]])
 		}
@@ -68,8 +83,8 @@ const errDoubt = reading.Unread("or the path does not say without doubt what the
 
 // Describe fills the description in. Its error is Unread if the request may mean something else.
 func (d *Description) Describe(ctx context.Context, r *reading.Request, route Route) (phrases []Phrase, err error) {
-	path, sure := route.values(r.Head)
-	if !sure {
+	path := route.sureValues(r.Head)
+	if path == nil || len(r.Methods) > 1 || !route.Takes(r.Methods[0]) {
 		return nil, errDoubt
 	}
 	err = r.Values(ctx, d.names, func(v reading.Values) error {
@@ -78,7 +93,10 @@ func (d *Description) Describe(ctx context.Context, r *reading.Request, route Ro
 				phrases = append(phrases, Phrase{Text: p.text})
 				continue
 			}
-			text := scalarAt(map[string]any{"body": v.Body, "query": v.Query, "path": path}, p.place)
+			text := scalarAt(map[string]any{"body": v.Body, "query": v.Query, "params": v.Params}, p.place)
+			if p.place[0] == "path" {
+				text = path[p.place[1]]
+			}
 			if strings.TrimSpace(text) == "" || utf8.RuneCountInString(text) > maxValueRunes {
 				return errDoubt
 			}

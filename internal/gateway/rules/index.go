@@ -3,7 +3,6 @@ package rules
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/stepgate/stepgate/internal/gateway/reading"
 )
@@ -11,20 +10,19 @@ import (
 // index finds the rules that a path comes near, so that others cost a request nothing.
 // It only saves time: it leaves out no rule whose route may match.
 type index struct {
-	below map[string]*index // by folded segment
-	wild  *index
-	rules []int // whose routes end here
-	all   []int // at the root
+	below   map[string]*index // by folded segment
+	longest int               // of those
+	wild    *index
+	rules   []int // whose routes end here
+	all     []int // at the root
 }
 
 func newIndex(list []Rule) *index {
 	root := &index{}
 	for i, rule := range list {
 		at := root
-		for _, s := range rule.Route.segments {
-			if s == (segment{}) { // A trailing slash need not be sent.
-				break
-			}
+		route, _ := rule.Route.directory()
+		for _, s := range route.head {
 			at = at.child(s)
 		}
 		at.rules, root.all = append(at.rules, i), append(root.all, i)
@@ -40,7 +38,7 @@ func (x *index) child(s segment) *index {
 	if x.below == nil {
 		x.below = map[string]*index{}
 	}
-	x.below[s.folded] = cmp.Or(x.below[s.folded], &index{})
+	x.below[s.folded], x.longest = cmp.Or(x.below[s.folded], &index{}), max(x.longest, len(s.folded))
 	return x.below[s.folded]
 }
 
@@ -64,13 +62,10 @@ func (x *index) collect(segments []string, rules []int) []int {
 		return rules
 	}
 	rules = x.wild.collect(segments[1:], rules)
-	if !strings.Contains(segments[0], ".") {
-		return x.below[segments[0]].collect(segments[1:], rules)
-	}
-	for name, below := range x.below { // It may have a suffix.
-		if strings.HasPrefix(segments[0], name) {
-			rules = below.collect(segments[1:], rules)
+	for i := range min(len(segments[0]), x.longest+1) {
+		if segments[0][i] == '.' { // It may have a suffix.
+			rules = x.below[segments[0][:i]].collect(segments[1:], rules)
 		}
 	}
-	return rules
+	return x.below[segments[0]].collect(segments[1:], rules)
 }

@@ -8,7 +8,7 @@ import (
 )
 
 func FuzzIndexLeavesOutNoRule(f *testing.F) {
-	for _, route := range []string{"/", "/a", "/a/", "/a.b/c", "/{x}/c", "/a/{x}/", "/a/{rest...}", "/{rest...}", "/%41/é"} {
+	for _, route := range []string{"/", "/a", "/a/", "/a.b/c", "/{x}/c", "/a/{x}/", "/a/{rest...}", "/{rest...}", "/%41/é", "/a/index.php", "/{x}.json", "/a/{rest...}/c.x"} {
 		for _, path := range []string{"/", "//", "/A/", "/a.json", "/a.b/c.x/", "/x/../a/b/.", "/a;v/%C3%A9", "/index.php/a", "/a/%20/"} {
 			f.Add(route, path)
 		}
@@ -20,7 +20,7 @@ func FuzzIndexLeavesOutNoRule(f *testing.F) {
 			return
 		}
 		for _, r := range []Route{route, route.withAllBelow()} {
-			_, may := plainest(h, r)
+			may := h.Spellings == nil || slices.ContainsFunc(h.Spellings, r.mayMatch)
 			if (may || slices.ContainsFunc(h.Spellings, r.mustMatch)) && len(newIndex([]Rule{{Route: r}}).near(h.Spellings)) != 1 {
 				t.Fatalf("%q may lead to %q, which the index leaves out", path, text)
 			}

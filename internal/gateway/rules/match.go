@@ -2,89 +2,60 @@ package rules
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/stepgate/stepgate/internal/gateway/reading"
 )
 
-// Match is what the rules say of a request.
-type Match struct {
-	Rule Rule   // the strictest that may apply
-	Path string // what the path may mean, for which it does
-
+// match is what the rules say of a request's head.
+type match struct {
+	// certain apply whatever the body says. There is at least one.
+	certain []*Rule
 	// These depend on what the request says.
-	GraphQL, MCP, Conditional []Rule
+	graphQL, mcp, conditional []*Rule
 }
 
-// Match returns the strictest rule for any method and path that an upstream may
-// take the request for, given the methods that its body names. The default
-// counts unless a rule covers each of them.
-func (f *File) Match(h reading.Head, named ...string) Match {
-	methods := slices.Concat(h.Methods, named)
-	return f.match(h, methods, methods)
+// guess is what a request may be taken for.
+type guess struct {
+	// methods are those that it names. Unless a rule covers each, it needs the fallback.
+	methods []string
+	// unread are further methods that a body might name, had it been read.
+	unread   []string
+	fallback *Rule
 }
 
-// MatchUnread is Match for a body that may name any method. The default counts
-// only if it needs proof and the body was sent: otherwise no public route could
-// take a large upload, or any form behind a proxy that sends no body.
-func (f *File) MatchUnread(h reading.Head, sent bool) Match {
-	if sent && f.Default.Level >= StepUp {
-		return f.Match(h, reading.KnownMethods...)
-	}
-	return f.match(h, h.Methods, slices.Concat(h.Methods, reading.KnownMethods))
-}
-
-// match takes rules for orMethods, and the default unless methods are covered.
-func (f *File) match(h reading.Head, methods, orMethods []string) (m Match) {
-	applies := false
-	for _, i := range f.index.near(h.Spellings) {
-		rule := f.List[i]
-		if h.Spellings != nil && !slices.ContainsFunc(orMethods, rule.Route.Takes) {
-			continue
-		}
-		switch path, may := plainest(h, rule.Route); {
-		case !may:
+// match returns the rules for any method and path that an upstream may take the
+// request for. A rule raises what a request needs if it may match. It spares the
+// request the fallback only if it must match.
+func (f *File) match(h reading.Head, g guess) (m match) {
+	near := f.index.near(h.Spellings)
+	for _, i := range near {
+		rule := &f.all[i]
+		takes := slices.ContainsFunc(g.methods, rule.Route.Takes) || slices.ContainsFunc(g.unread, rule.Route.Takes)
+		switch {
+		case h.Spellings != nil && (!takes || !slices.ContainsFunc(h.Spellings, rule.Route.mayMatch)): // An unread path may lead anywhere.
 		case rule.Mutations != nil:
-			m.GraphQL = append(m.GraphQL, rule)
+			m.graphQL = append(m.graphQL, rule)
 		case rule.Tools != nil:
-			m.MCP = append(m.MCP, rule)
-		case rule.When != nil && len(orMethods) == 1: // With any doubt about the method, it applies.
-			m.Conditional = append(m.Conditional, rule)
-		case !applies:
-			m.Rule, m.Path, applies = rule, path, true
+			m.mcp = append(m.mcp, rule)
+		case rule.When != nil && len(g.methods)+len(g.unread) == 1: // With any doubt about the method, it applies.
+			m.conditional = append(m.conditional, rule)
 		default:
-			if m.Rule = m.Rule.And(rule); m.Rule.Line == rule.Line {
-				m.Path = path
-			}
+			m.certain = append(m.certain, rule)
 		}
 	}
-	if !applies || f.Default.StricterThan(m.Rule.Requirement) && !f.cover(methods, h.Spellings) {
-		m.Rule = f.Default.And(Rule{PasskeyOnly: m.Rule.PasskeyOnly})
-		m.Path, _ = plainest(h, Anywhere)
+	if m.certain == nil || g.fallback.Level > Public && !f.cover(near, g, h.Spellings) {
+		m.certain = append(m.certain, g.fallback)
 	}
 	return m
 }
 
-// plainest returns the shortest meaning of a path that may lead to a route. An unread path may lead to any.
-func plainest(h reading.Head, route Route) (path string, may bool) {
-	if h.Spellings == nil {
-		return h.Path, true
-	}
-	for _, s := range h.Spellings {
-		if (!may || len(s.Path) < len(path)) && route.mayMatch(s) {
-			path, may = s.Path, true
-		}
-	}
-	return path, may
-}
-
-func (f *File) cover(methods []string, all []reading.Spelling) bool {
-	near := f.index.near(all)
-	for _, method := range methods {
+// cover reports whether each meaning of a request has a rule that names it in its exact spelling.
+func (f *File) cover(near []int, g guess, all []reading.Spelling) bool {
+	for _, method := range g.methods {
 		for _, s := range all {
 			if !s.Alias && !slices.ContainsFunc(near, func(i int) bool {
-				r := &f.List[i]
-				return !r.forOperations() && r.When == nil && r.Route.Takes(method) && r.Route.mustMatch(s)
+				r := &f.all[i]
+				return r.plain() && r.Route.Takes(method) && r.Route.mustMatch(s) && (g.fallback.Level < StepUp || r.Route.namesPivots(s))
 			}) {
 				return false
 			}
@@ -93,27 +64,18 @@ func (f *File) cover(methods []string, all []reading.Spelling) bool {
 	return all != nil
 }
 
-// Watch returns the mutation fields that the GraphQL rules name.
-func (m Match) Watch() reading.Watch {
-	watch := reading.Watch{Named: map[string]bool{}}
-	for _, rule := range m.GraphQL {
-		for _, name := range rule.Mutations {
-			name = strings.ToLower(name)
-			watch.Named[name] = watch.Named[name] || rule.Level >= StepUp
+// meaningFor returns the path as it was sent if that may lead to a route, and else its shortest meaning that may.
+func meaningFor(h reading.Head, route Route) string {
+	path := ""
+	for i, s := range h.Spellings {
+		if (path == "" || len(s.Path) < len(path)) && route.mayMatch(s) {
+			if path = s.Path; i == 0 {
+				break
+			}
 		}
 	}
-	return watch
-}
-
-// For returns the strictest of the GraphQL rules that some mutations may set off.
-func (m Match) For(mutations reading.Mutations) (strictest Rule) {
-	runs := func(name string) bool {
-		return slices.ContainsFunc(mutations.Fields, func(field string) bool { return strings.EqualFold(name, field) })
+	if path == "" {
+		return h.Path
 	}
-	for _, rule := range m.GraphQL {
-		if mutations.Hidden || slices.ContainsFunc(rule.Mutations, runs) {
-			strictest = strictest.And(rule)
-		}
-	}
-	return strictest
+	return path
 }

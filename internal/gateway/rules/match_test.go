@@ -45,16 +45,16 @@ func TestStrictestMeaningWins(t *testing.T) {
 	rules := exampleRules(t)
 	for request, want := range requests {
 		method, target, _ := strings.Cut(request, " ")
-		if got := rules.Match(head(t, method, target, nil)).Rule.Requirement.String(); got != want {
+		if got := ruleFor(t, rules, head(t, method, target, nil)).Requirement.String(); got != want {
 			t.Errorf("%s: got %s, want %s", request, got, want)
 		}
 	}
 	for name, value := range map[string]string{"X-Http-Method-Override": "get, post", "X-Http-Method": "POST", "X_method_override": "POST"} {
-		if got := rules.Match(head(t, "GET", "/transfers", http.Header{name: {value}})).Rule; got.Level != StepUp {
+		if got := ruleFor(t, rules, head(t, "GET", "/transfers", http.Header{name: {value}})); got.Level != StepUp {
 			t.Errorf("%s: %v", name, got)
 		}
 	}
-	if got := rules.Match(head(t, "POST", "/x", http.Header{"X-Original-Url": {"/transfers?a"}})).Rule; got.Level != StepUp {
+	if got := ruleFor(t, rules, head(t, "POST", "/x", http.Header{"X-Original-Url": {"/transfers?a"}})); got.Level != StepUp {
 		t.Errorf("X-Original-URL: %v", got)
 	}
 }
@@ -83,7 +83,7 @@ func TestNoRespellingGetsByWithLess(t *testing.T) {
 				rapid.SampledFrom([]string{"", "/{id}", "/{rest...}"}).Draw(rt, ""), rapid.SampledFrom(levelNames[:2]).Draw(rt, "")))
 		}
 		rules := parsed(t, "default: public\nrules: ["+strings.Join(rapid.Permutation(list).Draw(rt, "order"), ", ")+"]")
-		if target := respell(rt, segments...); rules.Match(head(t, "POST", target, nil)).Rule.Level != StepUp {
+		if target := respell(rt, segments...); ruleFor(t, rules, head(t, "POST", target, nil)).Level != StepUp {
 			rt.Fatalf("%s got by", target)
 		}
 	})
@@ -104,7 +104,7 @@ func FuzzMatch(f *testing.F) {
 		if err != nil {
 			return
 		}
-		got := rules.Match(h).Rule.Level
+		got := ruleFor(t, rules, h).Level
 		u, err := url.ParseRequestURI(target)
 		if err != nil {
 			return
@@ -121,7 +121,7 @@ func FuzzMatch(f *testing.F) {
 func TestRouteThatMustBeEncodedCanBePublic(t *testing.T) {
 	rules := parsed(t, `rules: [{route: /café, require: public}, {route: /a%20b, require: public}]`)
 	for _, target := range []string{"/caf%C3%A9", "/caf%c3%a9", "/a%20b"} {
-		if got := rules.Match(head(t, "GET", target, nil)).Rule; got.Level != Public {
+		if got := ruleFor(t, rules, head(t, "GET", target, nil)); got.Level != Public {
 			t.Errorf("%s: %v", target, got)
 		}
 	}
@@ -134,4 +134,11 @@ func head(t testing.TB, method, target string, header http.Header) reading.Head 
 		t.Fatal(err)
 	}
 	return h
+}
+
+// ruleFor judges a request that has no body.
+func ruleFor(t testing.TB, rules *File, h reading.Head) Rule {
+	t.Helper()
+	j, _ := rules.Judge(t.Context(), Question{Request: h.With(http.NoBody, 0, reading.NewRoom()), Caller: Who{}}) // A refusal leaves what was found.
+	return j.Rule
 }

@@ -5,55 +5,97 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/stepgate/stepgate/internal/gateway/reading"
 )
 
 func parseRule(node *yaml.Node) (Rule, error) {
-	rule := Rule{Line: node.Line}
-	parts, err := fields(node, "route", "require", "within", "graphql", "describe", "factor", "wait", "window", "when", "mcp")
+	rule := Rule{Line: node.Line, origin: fromList}
+	keys, err := fields(node, "route", "require", "within", "window", "factor", "describe", "wait", "when", "graphql", "mcp", "otherwise")
 	if err != nil {
 		return rule, err
-	}
-	route, require, within, graphql := parts[0], parts[1], parts[2], parts[3]
-	if route == nil || require == nil {
+	} else if keys["route"] == nil || keys["require"] == nil {
 		return rule, at(node, errors.New("a rule needs both route and require"))
 	}
-	if rule.Route, err = parseRoute(route.Value); err != nil {
-		return rule, at(route, err)
-	}
-	if rule.Requirement, err = ParseRequirement(require.Value, ""); err != nil {
-		return rule, at(require, err)
-	}
-	if within != nil {
-		if rule.Requirement, err = ParseRequirement(require.Value, cmp.Or(within.Value, "?")); err != nil {
-			return rule, at(within, err)
-		}
-	}
-	if mcp := parts[9]; graphql != nil && mcp != nil {
-		return rule, at(mcp, errors.New("a rule is for graphql or for mcp, not both"))
-	} else if graphql != nil {
-		rule.Mutations, err = parseNames(graphql, "mutations", graphQLName, "the name of a field of the mutation type", "graphql: {mutations: [changeBalance]}")
-	} else if mcp != nil {
-		rule.Tools, err = parseNames(mcp, "tools", toolName, "the name of a tool", "mcp: {tools: [delete_repo]}")
-	}
+	written, err := parseRoute(keys["route"].Value)
 	if err != nil {
-		return rule, err
-	} else if rule.forOperations() { // Such servers are mounted on a prefix, and many answer any method.
-		rule.Route = rule.Route.withAllBelow()
-		rule.Route.method = ""
+		return rule, at(keys["route"], err)
 	}
-	for i, set := range []func(string) error{rule.setDescription, rule.setFactor, rule.setWait, rule.setWindow, rule.setCondition} {
-		if node := parts[4+i]; node != nil && rule.Level < StepUp {
-			return rule, at(node, errors.New("this goes only with require: step-up or approval"))
-		} else if node != nil {
-			if err := set(node.Value); err != nil {
-				return rule, at(node, err)
-			}
+	switch graphql, mcp := keys["graphql"], keys["mcp"]; {
+	case graphql != nil && mcp != nil:
+		err = at(mcp, errors.New("a rule is for graphql or for mcp, not both"))
+	case graphql != nil:
+		rule.Mutations, err = mutationNames.parse(graphql)
+	case mcp != nil:
+		rule.Tools, err = toolNames.parse(mcp)
+	}
+	if rule.Route = written; rule.forOperations() { // Such servers are mounted on a prefix, and many answer any method.
+		rule.Route = written.withAllBelow()
+	}
+	if err == nil {
+		err = rule.setRequirement(keys)
+	}
+	if err == nil {
+		err = keys.apply([]setter{{"otherwise", func(text string) error { return rule.setOtherwise(text, written) }}})
+	}
+	return rule, err
+}
+
+// parseWrites takes a level, or a rule with no route.
+func parseWrites(node *yaml.Node) (rule Rule, err error) {
+	rule = Rule{Line: node.Line, Route: Anywhere, origin: fromWrites}
+	keys := mapping{"require": node}
+	if node.Kind == yaml.MappingNode {
+		if keys, err = fields(node, "require", "within", "window", "factor", "describe", "wait"); err != nil {
+			return rule, err
+		} else if keys["require"] == nil {
+			return rule, at(node, errors.New("write writes: approval, or writes: {require: step-up, within: 10m}"))
 		}
 	}
-	return rule, nil
+	return rule, rule.setRequirement(keys)
+}
+
+// setRequirement reads require, and the keys that say more about the proof.
+func (r *Rule) setRequirement(keys mapping) error {
+	level := keys["require"].Value
+	require := func(within string) (err error) {
+		r.Requirement, err = ParseRequirement(level, within)
+		return err
+	}
+	withProof := func(set func(string) error) func(string) error {
+		return func(text string) error {
+			if r.Level < StepUp {
+				return errors.New("this goes only with require: step-up or approval")
+			}
+			return set(text)
+		}
+	}
+	return keys.apply([]setter{
+		{"require", func(string) error { return require("") }},
+		{"within", func(text string) error { return require(cmp.Or(text, "?")) }},
+		{"describe", withProof(r.setDescription)}, {"factor", withProof(r.setFactor)}, {"wait", withProof(r.setWait)},
+		{"window", withProof(r.setWindow)}, {"when", withProof(r.setCondition)},
+	})
+}
+
+// setOtherwise adds a plain rule for the route as it is written. The rule itself is
+// stricter, so it still wins wherever it applies, as it does to all that is unread.
+func (r *Rule) setOtherwise(text string, written Route) error {
+	least, err := ParseRequirement(text, "")
+	switch {
+	case err != nil:
+		return err
+	case r.plain():
+		return errors.New("otherwise goes only with when, graphql or mcp")
+	case !r.StricterThan(least):
+		return errors.New("otherwise must need less than require does")
+	}
+	r.otherwise = &Rule{Requirement: least, Route: written, Line: r.Line, origin: fromOtherwise}
+	return nil
 }
 
 func (r *Rule) setDescription(text string) (err error) {
@@ -90,28 +132,46 @@ func (r *Rule) setCondition(text string) (err error) {
 	if r.Mutations != nil {
 		return errors.New("a GraphQL request need not use its variables, so when cannot go with graphql")
 	}
-	r.When, err = parseCondition(text)
+	r.When, err = parseCondition(text, r.Route)
 	return err
 }
 
+// nameList is how the value of graphql or of mcp is written.
+type nameList struct {
+	key, what, example string
+	form               *regexp.Regexp
+	fold               func(string) string
+}
+
 var (
-	graphQLName = regexp.MustCompile(`^[_A-Za-z][_0-9A-Za-z]*$`)
-	toolName    = regexp.MustCompile(`^[\w./-]*[A-Za-z0-9][\w./-]*$`)
+	mutationNames = nameList{
+		"mutations", "the name of a field of the mutation type", "graphql: {mutations: [changeBalance]}",
+		regexp.MustCompile(`^[_A-Za-z][_0-9A-Za-z]*$`), strings.ToLower,
+	}
+	toolNames = nameList{
+		"tools", "the name of a tool", "mcp: {tools: [delete_repo]}",
+		regexp.MustCompile(`^[\w./-]*[A-Za-z0-9][\w./-]*$`), reading.FoldName,
+	}
 )
 
-func parseNames(node *yaml.Node, key string, form *regexp.Regexp, what, example string) (names []string, err error) {
-	parts, err := fields(node, key)
+func (l nameList) parse(node *yaml.Node) (*Operations, error) {
+	keys, err := fields(node, l.key, "except")
 	if err != nil {
 		return nil, err
 	}
-	if parts[0] == nil || parts[0].Kind != yaml.SequenceNode || len(parts[0].Content) == 0 {
-		return nil, at(node, fmt.Errorf("list the protected %s, as in %s", key, example))
+	o, list := &Operations{Except: keys["except"] != nil, set: map[string]bool{}}, cmp.Or(keys[l.key], keys["except"])
+	if len(keys) != 1 || list.Kind != yaml.SequenceNode || len(list.Content) == 0 && !o.Except {
+		return nil, at(node, fmt.Errorf("list the protected %s, as in %s; or list only the harmless ones, under except", l.key, l.example))
 	}
-	for _, name := range parts[0].Content {
-		if name = resolve(name); !form.MatchString(name.Value) {
-			return nil, at(name, fmt.Errorf("%q is not %s", name.Value, what))
+	for _, item := range list.Content {
+		name := resolve(item).Value
+		if !l.form.MatchString(name) {
+			return nil, at(item, fmt.Errorf("%q is not %s", name, l.what))
 		}
-		names = append(names, name.Value)
+		if o.names = append(o.names, name); !o.Except {
+			name = l.fold(name)
+		}
+		o.set[name] = true
 	}
-	return names, nil
+	return o, nil
 }

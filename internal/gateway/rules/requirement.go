@@ -21,6 +21,8 @@ const (
 
 var levelNames = []string{"public", "session", "step-up", "approval"}
 
+func (l Level) String() string { return levelNames[l] }
+
 const maxWithin = 24 * time.Hour
 
 // Requirement is a level and, for a step-up, how long one code counts.
@@ -54,6 +56,8 @@ func (r Requirement) String() string {
 }
 
 // StricterThan orders requirements. A shorter window is stricter, and no window is strictest.
-func (r Requirement) StricterThan(other Requirement) bool {
-	return cmp.Or(cmp.Compare(r.Level, other.Level), cmp.Compare(other.Within, r.Within)) > 0
+func (r Requirement) StricterThan(other Requirement) bool { return r.compare(other) > 0 }
+
+func (r Requirement) compare(other Requirement) int {
+	return cmp.Or(cmp.Compare(r.Level, other.Level), cmp.Compare(other.Within, r.Within))
 }

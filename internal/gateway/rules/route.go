@@ -3,33 +3,38 @@ package rules
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/stepgate/stepgate/internal/gateway/reading"
 )
 
 // Route is a pattern: perhaps a method, then a path in which {name} is one
-// segment and a last {name...} is any number.
+// segment, perhaps with a suffix, and one {name...} is any number.
 type Route struct {
-	method   string
-	path     string
-	segments []segment
+	method string
+	path   string
+
+	head     []segment // before {name...}, or all of them
 	rest     bool
 	restName string
+	tail     []segment // after {name...}
+	slash    bool      // at the end
 }
 
+// segment is some text, or a wildcard and then perhaps some text.
 type segment struct {
 	wild          bool
 	name          string // of a wildcard
 	exact, folded string
 }
 
-var wildcard = regexp.MustCompile(`^\{\w+(\.\.\.)?\}$`)
+var (
+	oneSegment   = regexp.MustCompile(`^\{([\w-]+)\}([.:][^{}*]+)?$`)
+	manySegments = regexp.MustCompile(`^\{([\w-]+)\.\.\.\}$`)
+)
 
 // Anywhere is the route of every request.
 var Anywhere = Route{rest: true}
@@ -46,30 +51,55 @@ func parseRoute(text string) (r Route, err error) {
 	}
 	r.path = words[0]
 	parts := strings.Split(r.path[1:], "/")
-	for i, part := range parts {
-		last := i == len(parts)-1
-		switch wild := wildcard.MatchString(part); {
-		case wild && !strings.HasSuffix(part, "...}"):
-			r.segments = append(r.segments, segment{wild: true, name: strings.Trim(part, "{}")})
-		case wild && last:
-			r.rest, r.restName = true, strings.Trim(part, "{.}")
-		case strings.ContainsAny(part, "{}*") || strings.HasPrefix(part, ":") || strings.HasPrefix(part, "<"):
-			return r, fmt.Errorf("%q is no wildcard here; use {name} for a whole segment, or a last {name...} for any number", part)
-		case strings.ContainsAny(part, `?#;\`) || (reading.Fold(part) == "" && (part != "" || !last)):
-			return r, errors.New("a route has no query, parameter, dot segment or doubled slash")
-		default:
-			r.segments = append(r.segments, segment{exact: part, folded: reading.Fold(part)})
+	if r.slash = parts[len(parts)-1] == ""; r.slash {
+		parts = parts[:len(parts)-1]
+	}
+	for _, part := range parts {
+		if many := manySegments.FindStringSubmatch(part); many != nil && r.rest {
+			return r, errors.New("a route can have only one {name...}")
+		} else if many != nil {
+			r.rest, r.restName = true, many[1]
+			continue
+		}
+		s, err := parseSegment(part)
+		if err != nil {
+			return r, err
+		} else if r.rest {
+			r.tail = append(r.tail, s)
+		} else {
+			r.head = append(r.head, s)
 		}
 	}
 	return r, nil
 }
 
-func (r Route) withAllBelow() Route {
-	if n := len(r.segments); n > 0 && r.segments[n-1] == (segment{}) {
-		r.segments = r.segments[:n-1]
+func parseSegment(part string) (s segment, err error) {
+	s.exact = part
+	if one := oneSegment.FindStringSubmatch(part); one != nil {
+		s = segment{wild: true, name: one[1], exact: one[2]}
+	} else if strings.ContainsAny(part, "{}*") || strings.HasPrefix(part, ":") || strings.HasPrefix(part, "<") {
+		return s, fmt.Errorf("%q is no wildcard here; use {name}, {name}.json or {name}:verb for one segment, or {name...} for any number", part)
 	}
-	r.rest = true
+	if s.folded = reading.Fold(s.exact); strings.ContainsAny(part, `?#;\`) || s.folded == "" && (s.exact != "" || !s.wild) {
+		return s, errors.New("a route has no query, parameter, dot segment or doubled slash")
+	}
+	return s, nil
+}
+
+// withAllBelow returns the route for any method, and for every path that begins as this one does.
+func (r Route) withAllBelow() Route {
+	r.method, r.rest, r.tail, r.slash = "", true, nil, false
 	return r
+}
+
+// directory returns the route without a last index.php, which is what a server runs for its directory.
+func (r Route) directory() (Route, bool) {
+	n := len(r.head)
+	if n == 0 || r.tail != nil || !strings.HasPrefix(r.head[n-1].folded, "index.") || !reading.IsScript(r.head[n-1].folded) {
+		return r, false
+	}
+	r.head, r.rest = r.head[:n-1], false
+	return r, true
 }
 
 func (r Route) String() string { return strings.TrimSpace(r.method + " " + r.path) }
@@ -79,96 +109,24 @@ func (r Route) Takes(method string) bool {
 	return r.method == "" || r.method == method || (r.method == http.MethodGet && method == http.MethodHead)
 }
 
-// mustMatch reports whether every server routes this reading.Spelling here.
-func (r Route) mustMatch(s reading.Spelling) bool {
-	if r.rest && len(s.Exact) <= len(r.segments) || !r.rest && len(s.Exact) != len(r.segments) {
-		return false
-	}
-	for i, want := range r.segments {
-		if want.wild && s.Folded[i] == "" || !want.wild && !want.is(s.Exact[i]) {
-			return false
+// names returns those of the wildcards, in order.
+func (r Route) names() (names []string) {
+	for _, s := range slices.Concat(r.head, []segment{{name: r.restName}}, r.tail) {
+		if s.name != "" {
+			names = append(names, s.name)
 		}
-	}
-	return true
-}
-
-// is allows percent-encoding only where a client cannot do without it.
-func (s segment) is(part string) bool {
-	return part == s.exact || (needsEncoding(s.exact) && reading.Decode(part) == reading.Decode(s.exact))
-}
-
-func needsEncoding(text string) bool {
-	return strings.ContainsFunc(text, func(r rune) bool { return r == '%' || r >= utf8.RuneSelf })
-}
-
-// mayMatch reports whether some server may: one that ignores case, a trailing
-// slash or, as Rails does, a suffix such as ".json".
-func (r Route) mayMatch(s reading.Spelling) bool {
-	want, got := r.segments, s.Folded
-	if n := len(want); n > 0 && want[n-1] == (segment{}) {
-		want = want[:n-1]
-	}
-	for len(got) > 0 && got[len(got)-1] == "" && (len(got) > len(want) || s.Exact[len(got)-1] == "") {
-		got = got[:len(got)-1]
-	}
-	if len(got) < len(want) || !r.rest && len(got) > len(want) {
-		return false
-	}
-	for i, w := range want {
-		if !w.wild && got[i] != w.folded && (i < len(got)-1 || !strings.HasPrefix(got[i], w.folded+".")) {
-			return false
-		}
-	}
-	return true
-}
-
-func (r Route) names() []string {
-	names := []string{r.restName}
-	for _, s := range r.segments {
-		names = append(names, s.name)
 	}
 	return names
 }
 
-// values returns what the wildcards stand for, if every meaning of a request leads here and agrees on them.
-func (r Route) values(h reading.Head) (values map[string]any, sure bool) {
-	for _, s := range h.Spellings {
-		if !r.mayMatch(s) {
-			return nil, false
-		}
-		found := map[string]any{}
-		for i, segment := range r.segments {
-			if segment.wild {
-				found[segment.name] = reading.Decode(s.Exact[i])
+// narrowness is higher for a route that spells more out.
+func (r Route) narrowness() (n int) {
+	for _, segments := range [][]segment{r.head, r.tail} {
+		for _, s := range segments {
+			if n += 2; s.exact != "" {
+				n += 2
 			}
 		}
-		if r.restName != "" {
-			found[r.restName] = reading.Decode(strings.Join(s.Exact[min(len(r.segments), len(s.Exact)):], "/"))
-		}
-		if values != nil && !maps.Equal(values, found) {
-			return nil, false
-		}
-		values = found
 	}
-	return values, values != nil && len(h.Methods) == 1 && r.Takes(h.Methods[0])
-}
-
-// withoutSuffixes returns a path's values, and what Rails makes of them, to which "prod.json" at the end is "prod".
-func (r Route) withoutSuffixes(values map[string]any) []map[string]any {
-	all, name := []map[string]any{values}, r.restName
-	for _, s := range slices.Backward(r.segments) {
-		if name == "" && s != (segment{}) {
-			name = s.name
-			break
-		}
-	}
-	last, _ := values[name].(string)
-	from := strings.LastIndexByte(last, '/') + 1 // A suffix has no slash.
-	for _, dot := range slices.Compact([]int{strings.IndexByte(last[from:], '.'), strings.LastIndexByte(last[from:], '.')}) {
-		if dot >= 0 {
-			all = append(all, maps.Clone(values))
-			all[len(all)-1][name] = last[:from+dot]
-		}
-	}
-	return all
+	return n + min(len(r.method), 1)
 }

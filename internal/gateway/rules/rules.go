@@ -1,5 +1,8 @@
-// Package rules is the rules file: its routes, and which of them holds for a request.
-// Where rules overlap, the strictest wins.
+// Package rules is the rules file, and the judge that applies it to a request.
+//
+// It guarantees two things. A rule raises what a request needs if any server may
+// take the request for what the rule names, and where rules overlap the strictest
+// wins. A rule lowers it below the file's default or writes only if every server must.
 package rules
 
 import (
@@ -9,13 +12,10 @@ import (
 	"io"
 	"net/url"
 	"os"
-	"path"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/stepgate/stepgate/internal/gateway/caller"
-	"github.com/stepgate/stepgate/internal/gateway/proxy"
 )
 
 const (
@@ -29,6 +29,10 @@ type File struct {
 	// Upstream is nil without the reverse proxy. Its path is a base path or, with the scheme unix, a socket.
 	Upstream *url.URL
 	Default  Rule
+	// Writes is what a write needs unless a rule names it. It is zero if the file leaves that to Default.
+	Writes Rule
+	// MaxBody is the most that is read of a body, in bytes.
+	MaxBody int
 	// Caller is nil if the callers are Stepgate's own users.
 	Caller *caller.Config
 	// Enforce is false to let everything pass, and report what would not.
@@ -41,9 +45,13 @@ type File struct {
 	PassPreflights bool
 	// FormOverride is whether the upstream may take a form's _method for the method.
 	FormOverride bool
-	// List must not be changed: index follows it.
-	List  []Rule
-	index *index
+	// List is the rules as they are written.
+	List []Rule
+	// Tests is how many tests the file has. All have passed.
+	Tests int
+
+	all   []Rule // List, and the rule that each otherwise stands for
+	index *index // of all
 }
 
 // Load reads a rules file. An error names the file and the line.
@@ -84,68 +92,13 @@ func Parse(text []byte) (*File, error) {
 	if room := maxExpandedBytes; !fits(&document, 0, &room) {
 		return nil, at(&document, errors.New("with its aliases written out, the file is over 2 MiB, which no rules file needs"))
 	}
-	top, err := fields(document.Content[0], "upstream", "default", "rules", "formOverride", "preserveHost", "passPreflights", "links", "enforce", "caller")
-	if err != nil {
-		return nil, err
-	}
-	upstream, fallback, list := top[0], top[1], top[2]
-
-	rules := &File{Default: Rule{Requirement: Requirement{Level: Session}}, FormOverride: true, Enforce: true, index: newIndex(nil)}
-	if upstream != nil {
-		if rules.Upstream, err = parseUpstream(upstream.Value); err != nil {
-			return nil, at(upstream, err)
-		}
-	}
-	if fallback != nil {
-		if rules.Default.Requirement, err = ParseRequirement(fallback.Value, ""); err != nil {
-			return nil, at(fallback, err)
-		}
-	}
-	if who := top[8]; who != nil {
-		var source caller.Upstream
-		if rules.Upstream != nil {
-			source = caller.Upstream{URL: proxy.Address(rules.Upstream), Transport: proxy.Transport(rules.Upstream)}
-		}
-		if rules.Caller, err = caller.Parse(who, source); err != nil {
-			return nil, err
-		}
-		rules.Links = true
-	}
-	for i, value := range []*bool{&rules.FormOverride, &rules.PreserveHost, &rules.PassPreflights, &rules.Links, &rules.Enforce} {
-		if node := top[3+i]; node != nil && (node.Tag != "!!bool" || node.Decode(value) != nil) {
-			return nil, at(node, errors.New("write true or false"))
-		}
-	}
-	if list == nil || list.Tag == "!!null" {
-		return rules, nil
-	} else if list.Kind != yaml.SequenceNode {
-		return nil, at(list, errors.New(`write rules as a list, each beginning with "- "`))
-	}
-	for _, node := range list.Content {
-		rule, err := parseRule(node)
-		if err != nil {
-			return nil, err
-		}
-		if rule.Wait > 0 && top[6] != nil && !rules.Links {
-			return nil, at(node, errors.New("wait needs approval links; remove links: false"))
-		}
-		rules.List, rules.Links = append(rules.List, rule), rules.Links || top[6] == nil && (rule.Wait > 0 || rule.Tools != nil)
-	}
-	rules.index = newIndex(rules.List)
-	return rules, nil
-}
-
-func parseUpstream(text string) (*url.URL, error) {
-	u, err := url.Parse(strings.TrimSuffix(text, "/"))
-	if err == nil && u.User == nil && !strings.ContainsAny(text, "?#%") && (u.Path == "" || path.Clean(u.Path) == u.Path) {
-		if web := u.Scheme == "http" || u.Scheme == "https" || u.Scheme == "h2c"; web && u.Hostname() != "" || u.Scheme == "unix" && u.Host == "" && u.Path != "" {
-			return u, nil
-		}
-	}
-	return nil, errors.New("write upstream like http://127.0.0.1:3000, https://example.com/api, h2c://127.0.0.1:50051 or unix:/run/app.sock")
+	return parseFile(document.Content[0])
 }
 
 // HasBasePath reports whether the reverse proxy puts a path before each request's.
 func (f *File) HasBasePath() bool {
 	return f.Upstream != nil && f.Upstream.Scheme != "unix" && f.Upstream.Path != ""
 }
+
+// Closed reports whether a write that no rule names needs proof.
+func (f *File) Closed() bool { return max(f.Writes.Level, f.Default.Level) >= StepUp }

@@ -39,7 +39,7 @@ var faults = map[string]string{
 	`{route: "a", require: step-up}`:                             "METHOD /path",
 	`{route: "/a/*", require: step-up}`:                          "no wildcard",
 	`{route: "/a/:id", require: step-up}`:                        "no wildcard",
-	`{route: "/{rest...}/a", require: step-up}`:                  "no wildcard",
+	`{route: "/{a...}/{b...}", require: step-up}`:                "only one",
 	`{route: "/a?x=1", require: step-up}`:                        "no query",
 	`{route: "/a/../b", require: step-up}`:                       "dot segment",
 	`{route: /g, require: step-up, graphql: {}}`:                 "list the protected",
@@ -89,7 +89,7 @@ func FuzzParse(f *testing.F) {
 		rules.Warnings()
 		for _, rule := range rules.List {
 			own, err := reading.ReadHead(cmp.Or(rule.Route.method, "GET"), rule.Route.path, nil)
-			if err == nil && !rule.forOperations() && rule.When == nil && rule.StricterThan(rules.Match(own).Rule.Requirement) {
+			if err == nil && !rule.forOperations() && rule.When == nil && rule.StricterThan(ruleFor(t, rules, own).Requirement) {
 				t.Errorf("%v does not hold for its own route", rule)
 			}
 		}

@@ -8,7 +8,7 @@ func TestOnlyThePathsLastSegmentHasASuffix(t *testing.T) {
 		t.Fatal(err)
 	}
 	for rest, want := range map[string]int{"site.git/upload": 1, "site.git/a.json": 2, "a.tar.gz": 3} {
-		if got := route.withoutSuffixes(map[string]any{"rest": rest}); len(got) != want {
+		if got := route.endings(pathValues{"rest": rest}); len(got) != want {
 			t.Errorf("%s is read as %v", rest, got)
 		}
 	}

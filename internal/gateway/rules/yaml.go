@@ -19,23 +19,54 @@ func syntaxFault(text []byte, err error) error {
 	return fmt.Errorf("line %d: %s; the file must be plain YAML in UTF-8", 1+bytes.Count(text[:max(unreadable, 0)], []byte("\n")), fault)
 }
 
-// fields returns a mapping's value, or nil, for each of the keys that it may have.
-func fields(node *yaml.Node, keys ...string) ([]*yaml.Node, error) {
+// mapping has the value of each key that is given.
+type mapping map[string]*yaml.Node
+
+// fields reads a mapping that may have only some keys, each once.
+func fields(node *yaml.Node, keys ...string) (mapping, error) {
 	if node = resolve(node); node.Kind != yaml.MappingNode {
 		return nil, at(node, fmt.Errorf("expected the keys %s", strings.Join(keys, ", ")))
 	}
-	values := make([]*yaml.Node, len(keys))
+	values := mapping{}
 	for pair := range slices.Chunk(node.Content, 2) {
-		switch i := slices.Index(keys, pair[0].Value); {
-		case i < 0:
-			return nil, at(pair[0], fmt.Errorf("unknown key %q; use %s", pair[0].Value, strings.Join(keys, ", ")))
-		case values[i] != nil:
-			return nil, at(pair[0], fmt.Errorf("%s is given twice", keys[i]))
+		switch key := pair[0].Value; {
+		case !slices.Contains(keys, key):
+			return nil, at(pair[0], fmt.Errorf("unknown key %q; use %s", key, strings.Join(keys, ", ")))
+		case values[key] != nil:
+			return nil, at(pair[0], fmt.Errorf("%s is given twice", key))
 		default:
-			values[i] = resolve(pair[1])
+			values[key] = resolve(pair[1])
 		}
 	}
 	return values, nil
+}
+
+// setter takes the text of one key.
+type setter struct {
+	key string
+	set func(text string) error
+}
+
+// apply calls the setter of each key that is given, in order. An error gets that key's line.
+func (m mapping) apply(setters []setter) error {
+	for _, s := range setters {
+		if node := m[s.key]; node != nil {
+			if err := s.set(node.Value); err != nil {
+				return at(node, err)
+			}
+		}
+	}
+	return nil
+}
+
+// items reads a list that may be left out or empty.
+func items(list *yaml.Node, key string) ([]*yaml.Node, error) {
+	if list == nil || list.Tag == "!!null" {
+		return nil, nil
+	} else if list.Kind != yaml.SequenceNode {
+		return nil, at(list, fmt.Errorf(`write %s as a list, each beginning with "- "`, key))
+	}
+	return list.Content, nil
 }
 
 // fits takes a node's size from room, following its aliases, and stops as soon as there is none.

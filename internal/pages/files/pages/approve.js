@@ -62,6 +62,13 @@ function headline({ summaryParts }) {
   return h("p", { id: "summary", class: long ? "summary long" : "summary" }, summary(summaryParts));
 }
 
+/** Says what else approving lets through. @param {Link} link */
+function opens({ windowSeconds, windowRoutes = [] }) {
+  const length = duration(windowSeconds);
+  if (windowRoutes.length === 0) return h("p", { class: "note info" }, said.window(length));
+  return h("div", { class: "note info" }, said.sharedWindow(length), h("ul", {}, ...windowRoutes.map((route) => h("li", { class: "raw" }, route))));
+}
+
 /** @param {Link} link */
 function showQuestion(link) {
   const caller = realAddress(link.caller);
@@ -69,7 +76,7 @@ function showQuestion(link) {
     headline(link),
     link.doubtful && warning(said.doubtful),
     !link.bodySeen && warning(said.unseen),
-    link.windowSeconds > 0 && h("p", { class: "note info" }, said.window(duration(link.windowSeconds))),
+    link.windowSeconds > 0 && opens(link),
     h("dl", { id: "facts", class: "facts" },
       caller && h("dt", {}, said.who), caller && h("dd", {}, isolated(caller)),
       h("dt", {}, said.from), h("dd", {}, whence(link)),

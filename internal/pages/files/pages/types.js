@@ -54,6 +54,7 @@
  * @property {string} client
  * @property {string} createdAt
  * @property {number} windowSeconds
+ * @property {string[]} [windowRoutes]
  * @property {boolean} held
  * @property {string[]} factors
  * @property {PublicKeyCredentialRequestOptionsJSON} [publicKey]

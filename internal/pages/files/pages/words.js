@@ -206,6 +206,7 @@ export const words = {
     doubtful: "This request can be read in more than one way, so we can’t sum it up safely. Read it below, and decline if you are unsure.",
     unseen: "We can’t see what this request contains. Approving lets it through with any content.",
     window: (/** @type {string} */ length) => `Approving also lets requests like this one through for ${length}, without asking again.`,
+    sharedWindow: (/** @type {string} */ length) => `Approving also lets all of these through for up to ${length}, without asking again:`,
     needsPasskey: "This needs your passkey, and passkeys cannot work in this browser. Open the link in another one.",
     noFactor: "Your account has no way to approve this yet. Add a passkey to it, then open this link again.",
     undo: "Take it back", account: "Go to your account",

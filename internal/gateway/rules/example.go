@@ -1,0 +1,33 @@
+package rules
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/stepgate/stepgate/internal/gateway/reading"
+)
+
+// Example is a request that an operator has written down, in a file's tests or for rules explain.
+type Example struct {
+	Method, Target string
+	Header         http.Header
+	Body           string
+	Caller         Who
+}
+
+// Try judges an example as the reverse proxy would. It also returns what was read of it.
+func (f *File) Try(ctx context.Context, e Example) (j Judgement, head reading.Head, err error) {
+	if !strings.HasPrefix(e.Target, "/") || strings.ContainsAny(e.Target, "# ") {
+		return j, head, errors.New("give a path that begins with a slash, such as /transfers, with no # or space")
+	}
+	if head, err = reading.ReadHead(strings.ToUpper(e.Method), e.Target, e.Header); err != nil {
+		return j, head, err
+	}
+	request := head.With(strings.NewReader(e.Body), int64(len(e.Body)), reading.NewRoom())
+	defer request.Close()
+	request.Body.Allow(f.MaxBody)
+	j, err = f.Judge(ctx, Question{Request: request, Caller: e.Caller})
+	return j, head, err
+}

@@ -1,0 +1,78 @@
+package rules
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"cel.dev/cel-go/common/operators"
+	"cel.dev/cel-go/common/overloads"
+	"cel.dev/cel-go/common/types"
+	"cel.dev/cel-go/common/types/ref"
+	"cel.dev/cel-go/common/types/traits"
+	"cel.dev/cel-go/interpreter"
+
+	"github.com/stepgate/stepgate/internal/gateway/reading"
+)
+
+// doubleOf converts a body's number. One that a double would round is an error where it is used.
+func doubleOf(n reading.Number) ref.Val {
+	const exactDigits = 15
+	digits, _, _ := strings.Cut(strings.ToLower(string(n)), "e")
+	digits = strings.Trim(strings.Replace(digits, ".", "", 1), "-0")
+	if len(digits) <= exactDigits {
+		if double, err := strconv.ParseFloat(string(n), 64); err == nil && (double != 0 || digits == "") {
+			return types.Double(double)
+		}
+	}
+	return errInexact
+}
+
+var errInexact = types.NewErr("the number does not fit a double")
+
+// plainArithmetic replaces CEL's arithmetic, in which a body's numbers, being doubles,
+// cannot be divided by 100, and in which NaN is neither over a threshold nor under it.
+func plainArithmetic(step interpreter.InterpretableV2) (interpreter.InterpretableV2, error) { //nolint:unparam // CEL asks for this signature.
+	call, isCall := step.(interpreter.InterpretableCall)
+	if !isCall {
+		return step, nil
+	}
+	switch operator := call.Function(); operator {
+	case operators.Add, operators.Subtract, operators.Multiply, operators.Divide, operators.Modulo, overloads.TypeConvertDouble:
+		return interpreter.NewCall(call.ID(), operator, call.OverloadID(), call.Args(), func(args ...ref.Val) ref.Val {
+			result := calculate(operator, args[0], args[len(args)-1])
+			if double, is := result.(types.Double); is && (math.IsNaN(float64(double)) || math.IsInf(float64(double), 0)) {
+				return types.NewErr("the number is not finite")
+			}
+			return result
+		}), nil
+	}
+	return step, nil
+}
+
+func calculate(operator string, a, b ref.Val) ref.Val {
+	if operator == overloads.TypeConvertDouble {
+		return a.ConvertToType(types.DoubleType)
+	}
+	if isNumber(a) && isNumber(b) && (a.Type() == types.DoubleType || b.Type() == types.DoubleType) {
+		if a, b = a.ConvertToType(types.DoubleType), b.ConvertToType(types.DoubleType); operator == operators.Modulo {
+			return types.Double(math.Mod(float64(a.(types.Double)), float64(b.(types.Double))))
+		}
+	}
+	if v, can := a.(traits.Adder); can && operator == operators.Add {
+		return v.Add(b)
+	} else if v, can := a.(traits.Subtractor); can && operator == operators.Subtract {
+		return v.Subtract(b)
+	} else if v, can := a.(traits.Multiplier); can && operator == operators.Multiply {
+		return v.Multiply(b)
+	} else if v, can := a.(traits.Divider); can && operator == operators.Divide {
+		return v.Divide(b)
+	} else if v, can := a.(traits.Modder); can && operator == operators.Modulo {
+		return v.Modulo(b)
+	}
+	return types.NewErr("the types differ")
+}
+
+func isNumber(v ref.Val) bool {
+	return v.Type() == types.DoubleType || v.Type() == types.IntType || v.Type() == types.UintType
+}

@@ -1,0 +1,97 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"cel.dev/cel-go/common/ast"
+	"cel.dev/cel-go/common/operators"
+
+	"github.com/stepgate/stepgate/internal/gateway/reading"
+)
+
+// uses is what a condition reads.
+type uses struct {
+	// UsesCaller is whether the caller must be known first.
+	UsesCaller bool
+	usesPath   bool
+	names      reading.Names
+	literals   []string
+}
+
+// callerFields are all that a condition can read of the caller.
+var callerFields = []string{"subject", "email"}
+
+// usesOf goes through an expression. It refuses a field that the caller or the path can never have.
+func usesOf(expression ast.Expr, route Route) (u uses, err error) {
+	var loopVariables []string
+	ast.PreOrderVisit(expression, ast.NewExprVisitor(func(e ast.Expr) {
+		if text := literal(e); text != "" {
+			u.literals = append(u.literals, text)
+		} else if e.Kind() == ast.ComprehensionKind {
+			loopVariables = append(loopVariables, e.AsComprehension().IterVar())
+		}
+		name, within := lookup(e)
+		if within == nil {
+			return
+		}
+		variable := within.AsIdent()
+		shadowed := slices.Contains(loopVariables, variable)
+		known := []string(nil)
+		switch variable {
+		case "caller":
+			u.UsesCaller, known = true, callerFields
+		case "path":
+			u.usesPath, known = true, append(route.names(), "")
+		case "query":
+			u.names.Query = withName(u.names.Query, name)
+		case "params":
+			u.names.Params = withName(u.names.Params, name)
+		}
+		if shadowed && name != "" || variable == "body" || name != "" && !slices.Contains([]string{"caller", "path", "query", "params"}, variable) {
+			u.names.Body = withName(u.names.Body, name) // also for a loop's variable
+		}
+		if known != nil && name != "" && !shadowed && !slices.Contains(known, name) {
+			err = fmt.Errorf("%s has no %q; it has %s", variable, name, orNothing(known))
+		}
+	}))
+	return u, err
+}
+
+// lookup returns the name that an expression looks for, and in what. A variable is within itself, with no name.
+func lookup(e ast.Expr) (name string, within ast.Expr) {
+	switch call := e.AsCall(); {
+	case e.Kind() == ast.IdentKind:
+		return "", e
+	case e.Kind() == ast.SelectKind:
+		return e.AsSelect().FieldName(), e.AsSelect().Operand()
+	case e.Kind() == ast.CallKind && call.FunctionName() == operators.Index:
+		return literal(call.Args()[1]), call.Args()[0]
+	case e.Kind() == ast.CallKind && call.FunctionName() == strictIn:
+		return literal(call.Args()[0]), call.Args()[1]
+	}
+	return "", nil
+}
+
+// withName never returns nil, which would say that the place is not read at all.
+func withName(names []string, name string) []string {
+	if name == "" {
+		return append([]string{}, names...)
+	}
+	return append(names, name)
+}
+
+func orNothing(names []string) string {
+	if list := strings.Trim(strings.Join(names, ", "), ", "); list != "" {
+		return list
+	}
+	return "no wildcard on this route"
+}
+
+func literal(e ast.Expr) (text string) {
+	if e.Kind() == ast.LiteralKind {
+		text, _ = e.AsLiteral().Value().(string)
+	}
+	return text
+}
