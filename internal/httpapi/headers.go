@@ -23,17 +23,27 @@ func (a *API) secureHeaders(next http.Handler) http.Handler {
 	})
 }
 
+// ownHeaders are those that a script may send to Stepgate's own routes.
+var ownHeaders = []string{"Authorization", "Content-Type", "X-2FA", "Idempotency-Key"}
+
+type corsPolicy struct {
+	requestHeaders []string
+	cookies        bool
+	passPreflights bool // to the handler, which then gives the status
+}
+
 // cors allows cookies only where it is asked to, and only for origins that the operator has named.
-func (a *API) cors(cookies bool, requestHeaders ...string) func(http.Handler) http.Handler {
+func (a *API) cors(policy corsPolicy) func(http.Handler) http.Handler {
 	if len(a.CORSOrigins) == 0 { // The library would take an empty list for "any origin".
 		return func(next http.Handler) http.Handler { return next }
 	}
 	return cors.Handler(cors.Options{
-		AllowedOrigins:   a.CORSOrigins,
-		AllowedMethods:   methods,
-		AllowedHeaders:   requestHeaders,
-		ExposedHeaders:   []string{"WWW-Authenticate", "Retry-After", "X-Request-Id"},
-		AllowCredentials: cookies && !slices.Contains(a.CORSOrigins, "*"),
-		MaxAge:           600,
+		AllowedOrigins:     a.CORSOrigins,
+		AllowedMethods:     methods,
+		AllowedHeaders:     policy.requestHeaders,
+		OptionsPassthrough: policy.passPreflights,
+		ExposedHeaders:     []string{"WWW-Authenticate", "Retry-After", "X-Request-Id"},
+		AllowCredentials:   policy.cookies && !slices.Contains(a.CORSOrigins, "*"),
+		MaxAge:             600,
 	})
 }

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/net/http/httpguts"
+
 	"github.com/stepgate/stepgate/internal/gateway"
 	"github.com/stepgate/stepgate/internal/gateway/dialect"
 	"github.com/stepgate/stepgate/internal/gateway/proxy"
@@ -29,7 +31,7 @@ type reverseProxy struct {
 // ProxyHandler returns the reverse proxy.
 func (a *API) ProxyHandler() http.Handler {
 	p := reverseProxy{API: a, clients: dialect.NewClients(), upstream: proxy.New(a.Log, upstreamFailed)}
-	withCORS := a.cors(true, "*")(p)
+	withCORS := a.cors(corsPolicy{cookies: true, requestHeaders: []string{"*"}})(p)
 	return a.observe(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodOptions && a.Gateway.Rules.Load().PassPreflights {
 			p.ServeHTTP(w, r)
@@ -77,6 +79,7 @@ func (p reverseProxy) serve(w http.ResponseWriter, r *http.Request) (held *passa
 	}
 	request := gateway.Request{
 		Request: head.With(r.Body, r.ContentLength, p.Room), Proxied: true, ProofHeader: speech.ProofHeader, Resumed: resumed, MayHold: !speech.Navigates,
+		MayStream: r.ProtoMajor > 1 && r.ContentLength < 0,
 	}
 	defer func() {
 		if hold == nil {
@@ -111,6 +114,9 @@ func (p reverseProxy) answer(w http.ResponseWriter, r *http.Request, request pas
 		p.refuse(w, r, request.speech, request.Head, verdict, err)
 		return
 	}
+	if name := request.ProofHeader; name != "" && r.Header.Get("X-2FA") == "" { // Beside X-2FA, it is for the upstream's own second factor.
+		r.Header.Del(name)
+	}
 	message := verdict.Message
 	p.upstream.Forward(w, r, proxy.Call{
 		Upstream: verdict.Rules.Upstream, PreserveHost: verdict.Rules.PreserveHost, Body: request.Onward(), Identity: identityIn(verdict),
@@ -120,19 +126,26 @@ func (p reverseProxy) answer(w http.ResponseWriter, r *http.Request, request pas
 	})
 }
 
-func (a *API) headOf(r *http.Request) (reading.Head, error) {
-	target := r.RequestURI
-	if r.URL.IsAbs() && !strings.Contains(target, "#") {
-		target = r.URL.RequestURI()
+// targetOf returns a request's target as it was sent, less any scheme and host.
+func targetOf(r *http.Request) string {
+	if r.URL.IsAbs() && !strings.Contains(r.RequestURI, "#") {
+		return r.URL.RequestURI()
 	}
+	return r.RequestURI
+}
+
+func (a *API) headOf(r *http.Request) (reading.Head, error) {
 	trusted := a.TrustedProxies.has(peerOf(r))
 	for _, name := range reading.SteeringHeaders(r.Header, trusted) {
 		delete(r.Header, name)
 	}
-	head, err := reading.ReadHead(r.Method, target, r.Header)
+	head, err := reading.ReadHead(r.Method, targetOf(r), r.Header)
 	if head.Host = r.Host; trusted {
 		first, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Host"), ",")
 		head.Host = cmp.Or(first, r.Host)
+	}
+	if !httpguts.ValidHostHeader(head.Host) {
+		return head, errHost
 	}
 	return head, err
 }

@@ -67,15 +67,12 @@ func (a *API) Handler() (http.Handler, error) {
 		return nil, err
 	}
 	router := chi.NewRouter()
-	router.Use(a.observe, a.secureHeaders, a.cors(false, "Authorization", "Content-Type", "X-2FA", "Idempotency-Key"), middleware.GetHead)
+	router.Use(a.observe, a.secureHeaders, a.withForwardAuth, a.cors(corsPolicy{requestHeaders: ownHeaders}), middleware.GetHead)
 	router.NotFound(notFound)
 	router.MethodNotAllowed(methodNotAllowed(router))
 	mountDocs(router, contract, a.PublicURL)
 	if err := a.mountPages(router); err != nil {
 		return nil, err
-	}
-	if a.Gateway != nil {
-		a.mountForwardAuth(router)
 	}
 	if a.Mailbox != nil {
 		if err := mountDevPage(router); err != nil {
