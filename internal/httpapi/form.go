@@ -2,11 +2,17 @@ package httpapi
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
+	"net"
 	"net/http"
+	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
+
+	"golang.org/x/net/publicsuffix"
 
 	"github.com/stepgate/stepgate/internal/approval"
 	"github.com/stepgate/stepgate/internal/gateway/reading"
@@ -21,6 +27,9 @@ func (a *API) returnTo(r *http.Request, head reading.Head) *approval.Return {
 	if r.TLS != nil || a.TrustedProxies.has(peerOf(r)) && strings.HasPrefix(r.Header.Get("X-Forwarded-Proto"), "https") {
 		scheme = "https"
 	}
+	if !a.isAppsOrigin(r, scheme, head.Host) {
+		return nil
+	}
 	back := &approval.Return{URL: scheme + "://" + head.Host + head.Target}
 	if r.Method == http.MethodGet {
 		return back
@@ -32,6 +41,30 @@ func (a *API) returnTo(r *http.Request, head reading.Head) *approval.Return {
 		back.Header[name] = r.Header.Get(name)
 	}
 	return back
+}
+
+// isAppsOrigin reports whether something beside the request says that a host is the app's. A thief
+// can send any Host, and the approval page must not lead its reader on to the thief's site.
+func (a *API) isAppsOrigin(r *http.Request, scheme, host string) bool {
+	local, _ := r.Context().Value(http.LocalAddrContextKey).(net.Addr)
+	if local != nil && host == local.String() || slices.Contains(a.CORSOrigins, scheme+"://"+host) {
+		return true
+	}
+	app, appErr := url.Parse("//" + host)
+	own, ownErr := url.Parse(a.PublicURL)
+	return appErr == nil && ownErr == nil && app.Host == host && siteOf(app.Hostname()) == siteOf(own.Hostname())
+}
+
+// siteOf returns the domain that one owner has registered, such as example.co.uk.
+func siteOf(hostname string) string {
+	hostname = strings.ToLower(hostname)
+	if ip, err := netip.ParseAddr(hostname); ip.IsLoopback() || strings.HasSuffix(hostname, ".localhost") {
+		return "localhost"
+	} else if err == nil {
+		return hostname
+	}
+	site, _ := publicsuffix.EffectiveTLDPlusOne(hostname) // A name of one label has none.
+	return cmp.Or(site, hostname)
 }
 
 // resume turns the GET of a browser that is back from an approval into the form
