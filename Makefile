@@ -56,7 +56,7 @@ generate: ## Regenerate code and docs from openapi.yaml, db/ and the flags
 dist: ## Build release archives and their checksums in .build/dist
 	.tools/dist
 
-lint-contract: ## Lint openapi.yaml, and compare it and api/ with the last release's
+lint-contract: ## Lint openapi.yaml, and compare it and api/ with every release's
 	.tools/lint-contract
 
 lint: ## Run go vet, golangci-lint, and tsc and Biome on the pages

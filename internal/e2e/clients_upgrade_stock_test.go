@@ -4,53 +4,15 @@ package e2e
 
 import (
 	"encoding/json"
-	"io"
-	"math"
 	"net/http"
-	"sync/atomic"
-	"testing"
 
 	"golang.org/x/crypto/bcrypt"
-
-	"github.com/stepgate/stepgate/internal/keys/seal"
 )
-
-// recipients take mail and webhooks, or put them off so that they stay queued.
-type recipients struct {
-	office   *postOffice
-	webhooks transcript
-	away     atomic.Bool
-}
-
-func (r *recipients) setAway(away bool) {
-	r.away.Store(away)
-	if away {
-		r.office.deferrals.Store(math.MaxInt64)
-	} else {
-		r.office.deferrals.Store(0)
-	}
-}
-
-// storingEverything adds the settings under which every kind of row is written.
-func (env settings) storingEverything(t *testing.T) (settings, *recipients) {
-	r := &recipients{office: new(postOffice).open(t)}
-	hook := listening(t, http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		if r.away.Load() {
-			w.WriteHeader(http.StatusServiceUnavailable)
-		} else if body, err := io.ReadAll(request.Body); err == nil {
-			_, _ = r.webhooks.Write(append(body, '\n'))
-		}
-	}))
-	return env.and("RATE_LIMIT", "0").and("MFA_POLICY", "optional").and("TRUSTED_DEVICE_TTL", "1h").and("STEP_UP_TTL", "1h").
-		and("PASSKEY_DOMAIN", "example.com").and("PASSKEY_ORIGINS", pageOrigin).
-		and("SMTP_URL", "smtp://"+r.office.address).and("MAIL_FROM", "no-reply@example.com").
-		and("WEBHOOK_URLS", hook).and("WEBHOOK_SECRET", "whsec_"+seal.NewKey()), r
-}
 
 // stock is one of everything that Stepgate stores, as the people who made it hold it.
 // The clock is real, so each user has only one fresh code.
 type stock struct {
-	recipients *recipients
+	maker installation
 
 	saver           *user // has a balance and its history, an open window, a device, and spent the first recovery code
 	spentCode       header
@@ -80,16 +42,14 @@ type stock struct {
 var retryKey = header{"Idempotency-Key", "before-the-upgrade"}
 
 // stockUp leaves the recipients away.
-func (v runningVersion) stockUp(r *recipients) *stock {
-	t, k := v.t, &stock{recipients: r, guessed: newAddress(), newcomer: newAddress()}
+func (v runningVersion) stockUp() *stock {
+	t, k := v.t, &stock{maker: v.installation, guessed: newAddress(), newcomer: newAddress()}
 
 	k.saver = v.enrolled().refreshed()
 	k.spentCode = k.saver.fresh()
 	k.saver.setBalance("42.50", k.spentCode, retryKey).is("200")
 	k.device = k.saver.rememberedDevice(proof(k.saver.recovery[0]))
 	k.profile = k.saver.profile().json
-	delete(k.profile, "factors") // The release that may read it back has neither.
-	delete(k.profile, "hasPassword")
 	k.changes, k.events = k.saver.call("GET /me/balance/changes").is("200").items(), k.saver.call("GET /me/events").is("200").items()
 
 	k.coder = v.enrolled()
@@ -120,7 +80,7 @@ func (v runningVersion) stockUp(r *recipients) *stock {
 	k.moveToken = v.mail(k.moving.email)[0].str("token")
 
 	// What expires or backs off soonest comes last.
-	r.setAway(true)
+	v.around.recipients.setAway(true)
 	k.keyholder = v.signUp()
 	k.keyholder.addPasskey()
 	k.signInOptions = v.call("POST /sessions/passkey/options").is("201")

@@ -72,72 +72,75 @@ func (env settings) stillHolds(t *testing.T, tables []tableCopy) {
 }
 
 func TestClientsOpenAReleasedDataFolderWhole(t *testing.T) {
-	t.Parallel()
-	env, recipients := embedded(t).storingEverything(t)
-	released, present := bothVersions(env)
-	old := released.serve(t)
-	stock := old.stockUp(recipients)
-	released.run(t, "keys", "reseal", "--new-key")
-	old.process.signal(syscall.SIGTERM)
+	forEachRelease(t, func(t *testing.T, r release) {
+		released, present := r.bothVersions(t, embedded(t))
+		old := released.serve(t)
+		stock := old.stockUp()
+		released.run(t, "keys", "reseal", "--new-key")
+		old.process.signal(syscall.SIGTERM)
 
-	tables := env.copyTables(t)
-	present.run(t, "migrate")
-	env.stillHolds(t, tables)
-	stock.useAll(present.serve(t))
+		tables := released.env.copyTables(t)
+		present.run(t, "migrate")
+		present.env.stillHolds(t, tables)
+		stock.useAll(present.serve(t))
+	})
+}
+
+// changedByARestore are the tables whose rows a restore ends, and users, whose codes it spends. It must keep every other table whole.
+var changedByARestore = []string{
+	"approvals", "freeze_tokens", "invitations", "mailed_tokens", "outbox", "pending_passkeys", "pending_secrets", "phone_codes", "push_subscriptions",
+	"refresh_tokens", "river_job", "sessions", "signin_challenges", "signing_keys", "signup_requests", "sso_flows", "trusted_devices", "users", "windows",
 }
 
 func TestClientsRestoreAReleasedBackup(t *testing.T) {
-	t.Parallel()
-	env, recipients := embedded(t).storingEverything(t)
-	released, present := bothVersions(env)
-	old := released.serve(t)
-	stock := old.stockUp(recipients)
-	old.process.signal(syscall.SIGTERM)
-	file, tables := filepath.Join(t.TempDir(), "stepgate.dump"), env.copyTables(t)
-	released.run(t, "backup", file)
+	forEachRelease(t, func(t *testing.T, r release) {
+		released, present := r.bothVersions(t, embedded(t))
+		old := released.serve(t)
+		stock := old.stockUp()
+		old.process.signal(syscall.SIGTERM)
+		file, tables := filepath.Join(t.TempDir(), "stepgate.dump"), released.env.copyTables(t)
+		released.run(t, "backup", file)
 
-	present.env = env.and("DATA_DIR", embedded(t)["DATA_DIR"])
-	present.run(t, "restore", file, "--key-file", env.keyFile())
-	// A restore ends the other tables' rows, and spends the users' codes up to now.
-	present.env.stillHolds(t, slices.DeleteFunc(tables, func(table tableCopy) bool {
-		return !slices.Contains([]string{"balance_changes", "events", "passkeys", "recovery_codes", "throttles"}, table.name)
-	}))
-	restored := present.serve(t)
-	stock.findShortLivedEnded(restored)
-	stock.useAccounts(restored)
+		present.env = released.env.and("DATA_DIR", embedded(t)["DATA_DIR"])
+		present.run(t, "restore", file, "--key-file", released.env.keyFile())
+		present.env.stillHolds(t, slices.DeleteFunc(tables, func(table tableCopy) bool { return slices.Contains(changedByARestore, table.name) }))
+		restored := present.serve(t)
+		stock.findShortLivedEnded(restored)
+		stock.useAccounts(restored)
+	})
 }
 
 func TestClientsAreServedByBothVersionsInARollingUpgrade(t *testing.T) {
-	t.Parallel()
-	env, recipients := external(t).storingEverything(t)
-	released, present := bothVersions(env)
-	old := released.serve(t)
-	// This also has the old replica prepare its statements before the tables change.
-	before := old.stockUp(recipients)
-	_, stop := (&balancer{replicas: []*service{old.service}}).traffic(t, old.signUp())
-	next := present.serve(t)
-	stop()
+	forEachRelease(t, func(t *testing.T, r release) {
+		released, present := r.bothVersions(t, external(t))
+		old := released.serve(t)
+		// This also has the old replica prepare its statements before the tables change.
+		before := old.stockUp()
+		_, stop := (&balancer{replicas: []*service{old.service}}).traffic(t, old.signUp())
+		next := present.serve(t)
+		stop()
 
-	before.useAll(old)
-	old.stockUp(recipients).useAll(next)
+		before.useAll(old)
+		old.stockUp().useAll(next)
 
-	for _, pair := range [][2]*service{{old.service, next.service}, {next.service, old.service}} {
-		u := pair[0].enrolled()
-		code := u.fresh()
-		equal(t, inParallel(6, func(i int) answer { return u.on(pair[i%2]).trySignIn(code) }), outcomes{"201": 1, "401 otp_reused": 5})
-		u.call("DELETE /sessions/current").is("204")
-		u.on(pair[1]).isOut()
-	}
-	lacks(t, old.log.String()+next.log.String(), "level=ERROR")
+		for _, pair := range [][2]*service{{old.service, next.service}, {next.service, old.service}} {
+			u := pair[0].enrolled()
+			code := u.fresh()
+			equal(t, inParallel(6, func(i int) answer { return u.on(pair[i%2]).trySignIn(code) }), outcomes{"201": 1, "401 otp_reused": 5})
+			u.call("DELETE /sessions/current").is("204")
+			u.on(pair[1]).isOut()
+		}
+		lacks(t, old.log.String()+next.log.String(), "level=ERROR")
+	})
 }
 
 // During an upgrade an old replica may restart, or be the only one left.
-func TestClientsCanGoBackToTheReleaseOnAMigratedDatabase(t *testing.T) {
-	t.Parallel()
-	env, recipients := external(t).storingEverything(t)
-	released, present := bothVersions(env)
-	next := present.serve(t)
-	stock := next.stockUp(recipients)
-	next.process.signal(syscall.SIGTERM)
-	stock.useAll(released.serve(t))
+func TestClientsCanGoBackToEachReleaseOnAMigratedDatabase(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, r release) {
+		released, present := r.bothVersions(t, external(t))
+		next := present.serve(t)
+		stock := next.stockUp()
+		next.process.signal(syscall.SIGTERM)
+		stock.useAll(released.serve(t))
+	})
 }

@@ -27,7 +27,7 @@ func (k *stock) useApprovalsAndChallenges(v runningVersion) {
 }
 
 func (k *stock) takeWhatIsQueued(v runningVersion) {
-	t, r := v.t, k.recipients
+	t, r := v.t, v.around.recipients
 	equal(t, len(r.office.received(k.newcomer)), 0)
 	lacks(t, r.webhooks.String(), k.keyholder.email)
 	r.setAway(false)
@@ -64,10 +64,7 @@ func (k *stock) useAccounts(v runningVersion) {
 	t, saver := v.t, k.saver.on(v.service)
 	saver.trySignIn(proof(saver.recovery[0])).is("401 otp_invalid")
 	saver = saver.signIn(proof(saver.recovery[1]))
-	profile := saver.profile().json
-	for field := range k.profile {
-		equal(t, profile[field], k.profile[field])
-	}
+	v.showsTheSame(saver.profile().json, k.profile, k.maker)
 	endsWith(t, saver.call("GET /me/balance/changes").is("200").items(), k.changes)
 	endsWith(t, saver.call("GET /me/events").is("200").items(), k.events)
 	equal(t, saver.setBalance("42.50", retryKey).is("200").str("oldBalance"), "0.00")
@@ -99,6 +96,19 @@ func (k *stock) findShortLivedEnded(v runningVersion) {
 	k.resetting.on(v.service).reset(k.resetToken, "another plum tractor").is("400 invalid_reset_token")
 	v.redeem(k.newcomer, k.mailedToken, goodPassword).is("400 invalid_signup_token")
 	lacks(v.t, v.call("GET /.well-known/jwks.json").is("200").body, k.nextKeyID)
+}
+
+// showsTheSame compares an answer with the one that the maker of the stock gave.
+// The newer of the two versions may have more fields.
+func (v runningVersion) showsTheSame(now, earlier obj, maker installation) {
+	v.t.Helper()
+	fields := earlier
+	if v.isOlderThan(maker) {
+		fields = now
+	}
+	for field := range fields {
+		equal(v.t, obj{field: now[field]}, obj{field: earlier[field]})
+	}
 }
 
 // endsWith requires a history's oldest items to be the earlier ones. An item may have gained fields.
