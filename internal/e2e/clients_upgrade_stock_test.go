@@ -37,6 +37,8 @@ type stock struct {
 
 	newcomer, mailedToken string // in mail that is still queued, as are the keyholder's webhooks
 	nextKeyID             string
+
+	shelves []shelf
 }
 
 var retryKey = header{"Idempotency-Key", "before-the-upgrade"}
@@ -80,6 +82,7 @@ func (v runningVersion) stockUp() *stock {
 	k.moveToken = v.mail(k.moving.email)[0].str("token")
 
 	// What expires or backs off soonest comes last.
+	k.shelves = v.fillShelves()
 	v.around.recipients.setAway(true)
 	k.keyholder = v.signUp()
 	k.keyholder.addPasskey()

@@ -52,7 +52,7 @@ func (env settings) copyTables(t *testing.T) (tables []tableCopy) {
 		}
 		for i, table := range tables {
 			if tables[i].rows = textsOf(t, conn, table.query); len(tables[i].rows) == 0 {
-				t.Errorf("the release's table %s is empty: fill it in stockUp, and use it in useAll", table.name)
+				t.Errorf("the release's table %s is empty: add a shelf that fills and uses it", table.name)
 			}
 		}
 	})
@@ -107,6 +107,9 @@ func TestClientsRestoreAReleasedBackup(t *testing.T) {
 		restored := present.serve(t)
 		stock.findShortLivedEnded(restored)
 		stock.useAccounts(restored)
+		for _, shelf := range stock.shelves {
+			shelf.useRestored(restored)
+		}
 	})
 }
 
@@ -122,6 +125,10 @@ func TestClientsAreServedByBothVersionsInARollingUpgrade(t *testing.T) {
 
 		before.useAll(old)
 		old.stockUp().useAll(next)
+		if r.has(withCallers) {
+			newLinkShelf(old).useOnBoth(next, old)
+			newLinkShelf(next).useOnBoth(old, next)
+		}
 
 		for _, pair := range [][2]*service{{old.service, next.service}, {next.service, old.service}} {
 			u := pair[0].enrolled()

@@ -12,6 +12,9 @@ import (
 // useAll uses the stock up, and leaves the recipients at home.
 func (k *stock) useAll(v runningVersion) {
 	k.useApprovalsAndChallenges(v)
+	for _, shelf := range k.shelves {
+		shelf.use(v)
+	}
 	k.takeWhatIsQueued(v)
 	k.useSessions(v)
 	k.finishWhatWasBegun(v)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -44,6 +45,10 @@ func forEachRelease(t *testing.T, test func(*testing.T, release)) {
 // migrations lists the release's migration files in order.
 func (r release) migrations() []string {
 	return must(filepath.Glob(filepath.Join(r.source, "db/migrations/*.sql")))
+}
+
+func (r release) has(migration string) bool {
+	return slices.Contains(r.migrations(), filepath.Join(r.source, "db/migrations", migration))
 }
 
 // buildRelease returns the path of the program. Go links it only if it is missing or stale.
