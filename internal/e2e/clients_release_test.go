@@ -63,12 +63,12 @@ var (
 // exampleRules lists the rules files in the release's docs/examples.
 func (r release) exampleRules(t *testing.T) (files []string) {
 	check(t, filepath.WalkDir(filepath.Join(r.source, "docs/examples"), func(path string, _ fs.DirEntry, err error) error {
-		if err == nil && filepath.Ext(path) == ".yaml" && rulesFileKey.Match(must(os.ReadFile(path))) {
+		if err == nil && filepath.Ext(path) == ".yaml" {
 			files = append(files, path)
 		}
 		return err
 	}))
-	return files
+	return slices.DeleteFunc(files, func(path string) bool { return !rulesFileKey.Match(must(os.ReadFile(path))) })
 }
 
 func TestClientsKeepEveryReleasedRulesFileValid(t *testing.T) {
