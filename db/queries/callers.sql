@@ -28,3 +28,13 @@ DELETE FROM caller_links l WHERE l.user_id = @user_id AND l.provider = @provider
 
 -- name: LockLinkedUser :one
 SELECT u.* FROM caller_links l JOIN users u ON u.id = l.user_id WHERE l.provider = @provider AND l.subject = @subject FOR NO KEY UPDATE;
+
+-- name: HasFormerLink :one
+-- The trigger guard_former_links enforces this. The query only chooses the advice.
+SELECT EXISTS (SELECT FROM former_links f JOIN users u ON u.id = f.user_id WHERE f.provider = @provider AND f.subject = @subject AND u.mfa_enabled);
+
+-- name: ForgetFormerLink :exec
+DELETE FROM former_links WHERE provider = @provider AND subject = @subject;
+
+-- name: DeleteFormerLink :execrows
+DELETE FROM former_links WHERE user_id = @user_id AND provider = @provider AND subject = @subject;

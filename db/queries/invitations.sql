@@ -1,5 +1,6 @@
 -- name: AddInvitation :exec
-INSERT INTO invitations (token_hash, email, provider, subject, expires_at) VALUES (@token_hash, @email, @provider, @subject, @expires_at);
+INSERT INTO invitations (token_hash, email, provider, subject, expires_at, by_operator)
+VALUES (@token_hash, @email, @provider, @subject, @expires_at, @by_operator);
 
 -- name: ForgetInvitations :exec
 DELETE FROM invitations WHERE email = @email AND provider = @provider AND subject = @subject;

@@ -75,6 +75,9 @@ INSERT INTO users (id, email, password_hash, balance, totp_secret, mfa_enabled, 
 SELECT id, email, password_hash, balance, totp_secret, totp_secret IS NOT NULL, created_at, updated_at, disabled_at
 FROM import_rows ORDER BY id;
 
+-- name: ForgetImportedFormerLinks :exec
+DELETE FROM former_links f USING import_rows r WHERE f.provider = @provider AND f.subject = r.subject;
+
 -- name: AddImportedLinks :exec
 INSERT INTO caller_links (user_id, provider, subject, created_at)
 SELECT id, @provider, subject, @now FROM import_rows WHERE subject <> '' ORDER BY id;

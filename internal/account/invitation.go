@@ -22,12 +22,13 @@ var errInvitation = refusal.New(refusal.InvalidInvitation, "The invitation is wr
 
 // Invite mails an invitation in place of any earlier one, and returns its
 // token. With a caller, accepting it links that caller. Sign-up need not be open.
+// It is the operator's word, so it also enrols a caller whom a freeze has unlinked.
 func (s *Service) Invite(ctx context.Context, email string, as stepup.Outsider) (secret string, err error) {
 	err = s.DB.InTx(ctx, func(ctx context.Context, tx *store.Tx) error {
 		if err := tx.Later.ForgetInvitations(ctx, store.ForgetInvitationsParams{Email: email, Provider: as.Provider, Subject: as.Subject}); err != nil {
 			return err
 		}
-		if secret, err = s.addInvitation(ctx, tx, email, as, InvitationLifetime); err != nil {
+		if secret, err = s.addInvitation(ctx, tx, email, as, InvitationLifetime, true); err != nil {
 			return err
 		}
 		return s.Mail.Send(ctx, tx, s.Letters.Invitation(email, secret))
@@ -35,10 +36,10 @@ func (s *Service) Invite(ctx context.Context, email string, as stepup.Outsider) 
 	return secret, err
 }
 
-func (s *Service) addInvitation(ctx context.Context, tx *store.Tx, email string, as stepup.Outsider, lifetime time.Duration) (string, error) {
+func (s *Service) addInvitation(ctx context.Context, tx *store.Tx, email string, as stepup.Outsider, lifetime time.Duration, byOperator bool) (string, error) {
 	secret := token.NewOpaque()
 	return secret, tx.Later.AddInvitation(ctx, store.AddInvitationParams{
-		TokenHash: token.Hash(secret), Email: email, Provider: as.Provider, Subject: as.Subject, ExpiresAt: s.Now().Add(lifetime),
+		TokenHash: token.Hash(secret), Email: email, Provider: as.Provider, Subject: as.Subject, ExpiresAt: s.Now().Add(lifetime), ByOperator: byOperator,
 	})
 }
 
@@ -53,6 +54,9 @@ func (s *Service) invitation(ctx context.Context, secret string) (store.Invitati
 func (s *Service) redeemInvitation(ctx context.Context, tx *store.Tx, invitation store.Invitation) error {
 	if redeemed, err := tx.RedeemInvitation(ctx, invitation.TokenHash, s.Now()); redeemed == 0 {
 		return cmp.Or[error](err, errInvitation)
+	}
+	if invitation.ByOperator {
+		return tx.Later.ForgetFormerLink(ctx, invitation.Provider, invitation.Subject)
 	}
 	return nil
 }

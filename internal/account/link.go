@@ -9,6 +9,10 @@ import (
 	"github.com/stepgate/stepgate/internal/store"
 )
 
+// errFormerlyLinked keeps a mailbox, which can freeze an account and so remove a link, from replacing a caller's factor.
+var errFormerlyLinked = refusal.New(refusal.AccountExists,
+	"That sign-in has a second factor in another account, from which a freeze has unlinked it. Sign in to that account and link it from there, or ask the operator.")
+
 // withLeaveToLink runs link for a caller who gives proof or, with no factor yet, has just signed in.
 func (s *Service) withLeaveToLink(ctx context.Context, caller stepup.Caller, proof stepup.Proof, link func(context.Context, *stepup.Grant) error) error {
 	return s.Gate.Guard(ctx, stepup.ForCredential(caller, proof), func(ctx context.Context, grant *stepup.Grant) error {
@@ -28,7 +32,9 @@ func (s *Service) Link(ctx context.Context, tx *store.Tx, user store.User, as st
 // link tells the owner, unless the account is made with this link.
 func (s *Service) link(ctx context.Context, tx *store.Tx, user store.User, as stepup.Outsider, news bool) error {
 	added, err := tx.AddCallerLink(ctx, store.AddCallerLinkParams{UserID: user.ID, Provider: as.Provider, Subject: as.Subject, CreatedAt: s.Now()})
-	if err != nil || added == 1 && !news {
+	if store.FormerlyLinked(err) {
+		return errFormerlyLinked
+	} else if err != nil || added == 1 && !news {
 		return err
 	} else if added == 1 {
 		return s.Audit.Record(ctx, tx, user, audit.CallerLinked, as.String())

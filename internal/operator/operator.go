@@ -123,14 +123,23 @@ func (s *Service) ResetMFA(ctx context.Context, userID string) error {
 // Link has a user's factors stand for someone whom another system signs in.
 func (s *Service) Link(ctx context.Context, userID string, as stepup.Outsider) error {
 	return s.act(ctx, userID, func(ctx context.Context, tx *store.Tx, user store.User) error {
+		if err := tx.Later.ForgetFormerLink(ctx, as.Provider, as.Subject); err != nil {
+			return err
+		}
 		return s.Accounts.Link(ctx, tx, user, as)
 	})
 }
 
 // Unlink undoes Link. It ends the user's sessions and approvals, since that sign-in may have begun some.
+// It also frees a caller whom a freeze has unlinked from this user, who can then enrol anew.
 func (s *Service) Unlink(ctx context.Context, userID string, as stepup.Outsider) error {
 	return s.act(ctx, userID, func(ctx context.Context, tx *store.Tx, user store.User) error {
-		if deleted, err := tx.DeleteCallerLink(ctx, store.DeleteCallerLinkParams{UserID: userID, Provider: as.Provider, Subject: as.Subject}); deleted == 0 {
+		link := store.DeleteCallerLinkParams{UserID: userID, Provider: as.Provider, Subject: as.Subject}
+		deleted, err := tx.DeleteCallerLink(ctx, link)
+		if deleted == 0 && err == nil {
+			deleted, err = tx.DeleteFormerLink(ctx, store.DeleteFormerLinkParams(link))
+		}
+		if deleted == 0 {
 			return cmp.Or(err, errors.New("the user has no such link; stepgate users show lists theirs"))
 		}
 		return errors.Join(

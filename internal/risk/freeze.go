@@ -66,7 +66,8 @@ func (s *Service) restoreAddress(ctx context.Context, tx *store.Tx, user store.U
 		s.Audit.Record(ctx, tx, user, audit.EmailChanged, user.Email+" to "+email))
 }
 
-// unlinkSince removes links, since one signs in without the password.
+// unlinkSince removes links, since one signs in without the password. If the account has a factor, the
+// database keeps each caller.unlinked event's link in former_links, so that no thief can enrol that caller anew.
 func (s *Service) unlinkSince(ctx context.Context, tx *store.Tx, user store.User, since time.Time) error {
 	links, err := tx.CallerLinks(ctx, user.ID)
 	for _, link := range links {

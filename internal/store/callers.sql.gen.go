@@ -99,6 +99,45 @@ func (q *Queries) DeleteCallerLink(ctx context.Context, arg DeleteCallerLinkPara
 	return result.RowsAffected(), nil
 }
 
+const deleteFormerLink = `-- name: DeleteFormerLink :execrows
+DELETE FROM former_links WHERE user_id = $1 AND provider = $2 AND subject = $3
+`
+
+type DeleteFormerLinkParams struct {
+	UserID   string
+	Provider string
+	Subject  string
+}
+
+func (q *Queries) DeleteFormerLink(ctx context.Context, arg DeleteFormerLinkParams) (int64, error) {
+	result, err := q.db.Exec(ctx, deleteFormerLink, arg.UserID, arg.Provider, arg.Subject)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
+const forgetFormerLink = `-- name: ForgetFormerLink :exec
+DELETE FROM former_links WHERE provider = $1 AND subject = $2
+`
+
+func (q *Queries) ForgetFormerLink(ctx context.Context, provider string, subject string) error {
+	_, err := q.db.Exec(ctx, forgetFormerLink, provider, subject)
+	return err
+}
+
+const hasFormerLink = `-- name: HasFormerLink :one
+SELECT EXISTS (SELECT FROM former_links f JOIN users u ON u.id = f.user_id WHERE f.provider = $1 AND f.subject = $2 AND u.mfa_enabled)
+`
+
+// The trigger guard_former_links enforces this. The query only chooses the advice.
+func (q *Queries) HasFormerLink(ctx context.Context, provider string, subject string) (bool, error) {
+	row := q.db.QueryRow(ctx, hasFormerLink, provider, subject)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const linkedUser = `-- name: LinkedUser :one
 SELECT u.id, u.email, u.password_hash, u.balance, u.totp_secret, u.totp_last_step, u.code_failures, u.code_failed_at, u.mfa_enabled, u.created_at, u.updated_at, u.disabled_at, u.password_version, u.phone, u.frozen_at FROM caller_links l JOIN users u ON u.id = l.user_id WHERE l.provider = $1 AND l.subject = $2
 `

@@ -105,6 +105,13 @@ func Duplicate(err error) bool {
 	return ok && pgErr.Code == "23505"
 }
 
+// FormerlyLinked reports whether a link was refused because its caller has a
+// factor in another account, from which a freeze has unlinked it.
+func FormerlyLinked(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.ConstraintName == "guard_former_links"
+}
+
 // Unavailable reports whether err means that the database is down, out of
 // reach or overloaded, and not that a statement was wrong.
 func Unavailable(err error) bool {

@@ -11,15 +11,17 @@ import (
 )
 
 const addInvitation = `-- name: AddInvitation :exec
-INSERT INTO invitations (token_hash, email, provider, subject, expires_at) VALUES ($1, $2, $3, $4, $5)
+INSERT INTO invitations (token_hash, email, provider, subject, expires_at, by_operator)
+VALUES ($1, $2, $3, $4, $5, $6)
 `
 
 type AddInvitationParams struct {
-	TokenHash []byte
-	Email     string
-	Provider  string
-	Subject   string
-	ExpiresAt time.Time
+	TokenHash  []byte
+	Email      string
+	Provider   string
+	Subject    string
+	ExpiresAt  time.Time
+	ByOperator bool
 }
 
 func (q *Queries) AddInvitation(ctx context.Context, arg AddInvitationParams) error {
@@ -29,6 +31,7 @@ func (q *Queries) AddInvitation(ctx context.Context, arg AddInvitationParams) er
 		arg.Provider,
 		arg.Subject,
 		arg.ExpiresAt,
+		arg.ByOperator,
 	)
 	return err
 }
@@ -49,7 +52,7 @@ func (q *Queries) ForgetInvitations(ctx context.Context, arg ForgetInvitationsPa
 }
 
 const invitation = `-- name: Invitation :one
-SELECT token_hash, email, provider, subject, expires_at FROM invitations WHERE token_hash = $1 AND expires_at > $2
+SELECT token_hash, email, provider, subject, expires_at, by_operator FROM invitations WHERE token_hash = $1 AND expires_at > $2
 `
 
 func (q *Queries) Invitation(ctx context.Context, tokenHash []byte, now time.Time) (Invitation, error) {
@@ -61,6 +64,7 @@ func (q *Queries) Invitation(ctx context.Context, tokenHash []byte, now time.Tim
 		&i.Provider,
 		&i.Subject,
 		&i.ExpiresAt,
+		&i.ByOperator,
 	)
 	return i, err
 }

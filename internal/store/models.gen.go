@@ -44,11 +44,12 @@ type FreezeToken struct {
 }
 
 type Invitation struct {
-	TokenHash []byte
-	Email     string
-	Provider  string
-	Subject   string
-	ExpiresAt time.Time
+	TokenHash  []byte
+	Email      string
+	Provider   string
+	Subject    string
+	ExpiresAt  time.Time
+	ByOperator bool
 }
 
 type Passkey struct {

@@ -171,6 +171,15 @@ func (q *Queries) CreateImportRows(ctx context.Context) error {
 	return err
 }
 
+const forgetImportedFormerLinks = `-- name: ForgetImportedFormerLinks :exec
+DELETE FROM former_links f USING import_rows r WHERE f.provider = $1 AND f.subject = r.subject
+`
+
+func (q *Queries) ForgetImportedFormerLinks(ctx context.Context, provider string) error {
+	_, err := q.db.Exec(ctx, forgetImportedFormerLinks, provider)
+	return err
+}
+
 const liftTimeouts = `-- name: LiftTimeouts :exec
 SELECT set_config('statement_timeout', '0', true), set_config('idle_in_transaction_session_timeout', '0', true)
 `

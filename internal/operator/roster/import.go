@@ -63,6 +63,9 @@ func (s Service) importInto(ctx context.Context, file io.Reader, options userfil
 	if err := q.AddImportedUsers(ctx); err != nil {
 		return err
 	}
+	if err := q.ForgetImportedFormerLinks(ctx, options.Provider); err != nil {
+		return err
+	}
 	if err := q.AddImportedLinks(ctx, options.Provider, s.Now()); err != nil {
 		return err
 	}
