@@ -144,7 +144,7 @@ type ClientInterface interface {
 
 	// DeclineApprovalLinkWithBody Decline a link's request
 	//
-	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -153,7 +153,7 @@ type ClientInterface interface {
 
 	// DeclineApprovalLink Decline a link's request
 	//
-	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -918,7 +918,7 @@ func (c *Client) ConfirmApprovalLink(ctx context.Context, key Key, params *Confi
 
 // DeclineApprovalLinkWithBody Decline a link's request
 //
-// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 //
 // Takes any type of body and a specified content type.
 //
@@ -937,7 +937,7 @@ func (c *Client) DeclineApprovalLinkWithBody(ctx context.Context, key Key, conte
 
 // DeclineApprovalLink Decline a link's request
 //
-// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -4811,7 +4811,7 @@ type ClientWithResponsesInterface interface {
 
 	// DeclineApprovalLinkWithBodyWithResponse Decline a link's request
 	//
-	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4820,7 +4820,7 @@ type ClientWithResponsesInterface interface {
 
 	// DeclineApprovalLinkWithResponse Decline a link's request
 	//
-	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+	// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -11447,7 +11447,7 @@ func (c *ClientWithResponses) ConfirmApprovalLinkWithResponse(ctx context.Contex
 
 // DeclineApprovalLinkWithBodyWithResponse Decline a link's request
 //
-// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -11462,7 +11462,7 @@ func (c *ClientWithResponses) DeclineApprovalLinkWithBodyWithResponse(ctx contex
 
 // DeclineApprovalLinkWithResponse Decline a link's request
 //
-// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+// For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -40,9 +40,9 @@ UPDATE approvals SET held_until = @held_until WHERE user_id = @user_id AND id = 
 SELECT id FROM approvals WHERE held_until > sqlc.arg(now)::timestamptz AND (confirmed_by <> '' OR declined);
 
 -- name: ForgetSession :exec
--- What a disowned session has begun or earned goes with it, but for the link that was declined.
+-- What a disowned session has begun or earned goes with it, but for declined links and the link that disowned it.
 WITH windows AS (DELETE FROM windows w WHERE w.user_id = @user_id AND w.session_id = @session_id)
-DELETE FROM approvals a WHERE a.user_id = @user_id AND a.session_id = @session_id AND NOT a.declined;
+DELETE FROM approvals a WHERE a.user_id = @user_id AND a.session_id = @session_id AND NOT a.declined AND a.id <> @keep;
 
 -- name: ApprovedLink :one
 SELECT id, shown, body FROM approvals WHERE key_hash = @key_hash AND confirmed_by <> '' AND body IS NOT NULL AND expires_at > @now;

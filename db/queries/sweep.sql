@@ -42,8 +42,20 @@ DELETE FROM signin_challenges WHERE ctid = ANY (ARRAY(
     SELECT ctid FROM signin_challenges WHERE expires_at <= sqlc.arg(before)::timestamptz LIMIT 5000 FOR UPDATE SKIP LOCKED));
 
 -- name: SweepApprovals :execrows
+-- An approved link stays while a window that it opened may be open, so that its owner can still say "not me".
+-- Rules can share a window, so that is up to a day, whatever the link's own rule says.
 DELETE FROM approvals WHERE ctid = ANY (ARRAY(
-    SELECT ctid FROM approvals WHERE expires_at <= sqlc.arg(before)::timestamptz LIMIT 5000 FOR UPDATE SKIP LOCKED));
+    SELECT a.ctid FROM approvals a
+    WHERE a.expires_at <= sqlc.arg(before)::timestamptz
+      AND NOT (a.key_hash IS NOT NULL AND a.confirmed_by <> '' AND a.expires_at > sqlc.arg(before)::timestamptz - interval '24 hours' AND EXISTS (
+          SELECT FROM windows w
+          WHERE w.user_id = a.user_id AND w.session_id = a.session_id AND w.proved_at > sqlc.arg(before)::timestamptz - interval '24 hours'))
+    LIMIT 5000 FOR UPDATE OF a SKIP LOCKED));
+
+-- name: SweepLinkBodies :execrows
+-- A link that stays past its expiry does not need its request's body.
+UPDATE approvals SET body = NULL WHERE ctid = ANY (ARRAY(
+    SELECT ctid FROM approvals WHERE expires_at <= sqlc.arg(before)::timestamptz AND body IS NOT NULL LIMIT 5000 FOR UPDATE SKIP LOCKED));
 
 -- name: SweepDevices :execrows
 DELETE FROM trusted_devices WHERE ctid = ANY (ARRAY(

@@ -176,9 +176,11 @@ func (s *Service) Confirm(ctx context.Context, key string, proof stepup.Proof) e
 	})
 }
 
-// Decline refuses a link's request, even once it is approved. With notMe, it also shuts out the session that asked.
-func (s *Service) Decline(ctx context.Context, key string, notMe bool) error {
-	return s.decide(ctx, key, func(ctx context.Context, d decision) (err error) {
+// Decline refuses a link's request, even once it is approved. With notMe, it also shuts out the session that asked,
+// and closes its windows. That works on a used or expired link too, which keeps its status. Decline returns the link's status.
+func (s *Service) Decline(ctx context.Context, key string, notMe bool) (Status, error) {
+	status := Declined
+	err := s.decide(ctx, key, func(ctx context.Context, d decision) (err error) {
 		switch d.status {
 		case Waiting, Approved:
 			err = errors.Join(
@@ -188,13 +190,17 @@ func (s *Service) Decline(ctx context.Context, key string, notMe bool) error {
 				err = errors.Join(err, d.tx.Later.CloseWindow(ctx, store.CloseWindowParams{UserID: d.UserID, SessionID: d.SessionID, Name: window.Name}))
 			}
 		case Expired, Used:
-			return ErrClosed
+			if !notMe {
+				return ErrClosed
+			}
+			status = d.status
 		}
 		if err != nil || !notMe {
 			return err
 		}
 		return s.disown(ctx, d)
 	})
+	return status, err
 }
 
 func (s *Service) disown(ctx context.Context, d decision) error {
@@ -206,7 +212,7 @@ func (s *Service) disown(ctx context.Context, d decision) error {
 		return err
 	}
 	return errors.Join(
-		d.tx.Later.ForgetSession(ctx, d.UserID, d.SessionID),
+		d.tx.Later.ForgetSession(ctx, store.ForgetSessionParams{UserID: d.UserID, SessionID: d.SessionID, Keep: d.ID}),
 		d.tx.Later.CancelEmailChange(ctx, d.UserID),
 		s.Audit.Record(ctx, d.tx, d.user, audit.ApprovalDisowned, "a request from "+d.Shown.Source))
 }

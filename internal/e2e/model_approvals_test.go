@@ -111,7 +111,7 @@ func (m *accountModel) confirmed(p *approvalModel, code string) {
 }
 
 func (m *accountModel) declined(p *approvalModel, notMe bool) {
-	if !p.declined {
+	if status := m.status(p); status == "pending" || status == "approved" {
 		p.declined, p.until = true, m.now().Add(2*time.Minute)
 	}
 	if !m.when(`"not me" ends a session`, notMe && !p.session.ended) {
@@ -119,6 +119,6 @@ func (m *accountModel) declined(p *approvalModel, notMe bool) {
 	}
 	p.session.ended, m.move.until = true, time.Time{}
 	for _, other := range m.approvals {
-		other.void = other.void || other.session == p.session && !other.declined
+		other.void = other.void || other.session == p.session && !other.declined && other != p
 	}
 }

@@ -155,7 +155,11 @@ func (r *modelRun) decline(p *approvalModel) {
 		return
 	}
 	notMe := oneOf(r, "not me", false, false, true, false)
-	if _, ok := r.expect(r.mayDecide(p, "pending", "approved", "declined"), "200", "POST "+string(p.at)+"/decline", obj{"notMe": notMe}); ok {
+	open := []string{"pending", "approved", "declined"}
+	if notMe {
+		open = append(open, "used", "expired")
+	}
+	if _, ok := r.expect(r.mayDecide(p, open...), "200", "POST "+string(p.at)+"/decline", obj{"notMe": notMe}); ok {
 		r.declined(p, notMe)
 	}
 }

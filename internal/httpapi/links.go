@@ -61,8 +61,8 @@ func (a *API) ConfirmApprovalLink(ctx context.Context, request api.ConfirmApprov
 
 // DeclineApprovalLink serves POST /approval-links/{key}/decline.
 func (a *API) DeclineApprovalLink(ctx context.Context, request api.DeclineApprovalLinkRequestObject) (api.DeclineApprovalLinkResponseObject, error) {
-	err := a.Approvals.Decline(ctx, request.Key, valueOf(request.Body).NotMe)
-	return api.DeclineApprovalLink200JSONResponse{DecidedJSONResponse: decided(approval.Declined)}, err
+	status, err := a.Approvals.Decline(ctx, request.Key, valueOf(request.Body).NotMe)
+	return api.DeclineApprovalLink200JSONResponse{DecidedJSONResponse: decided(status)}, err
 }
 
 // PollApprovalLink serves GET /approval-links/{key}/npm.

@@ -814,7 +814,7 @@ paths:
       tags: [Approvals]
       operationId: declineApprovalLink
       summary: Decline a link's request
-      description: For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used.
+      description: For 2 minutes, the same request gets `approval_declined`. One that is approved can be declined until it is used. With `notMe`, a used or expired link is accepted too, and keeps its status.
       security: []
       parameters:
         - $ref: "#/components/parameters/Key"

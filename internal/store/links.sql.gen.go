@@ -138,12 +138,18 @@ func (q *Queries) DeclineLink(ctx context.Context, arg DeclineLinkParams) error 
 
 const forgetSession = `-- name: ForgetSession :exec
 WITH windows AS (DELETE FROM windows w WHERE w.user_id = $1 AND w.session_id = $2)
-DELETE FROM approvals a WHERE a.user_id = $1 AND a.session_id = $2 AND NOT a.declined
+DELETE FROM approvals a WHERE a.user_id = $1 AND a.session_id = $2 AND NOT a.declined AND a.id <> $3
 `
 
-// What a disowned session has begun or earned goes with it, but for the link that was declined.
-func (q *Queries) ForgetSession(ctx context.Context, userID string, sessionID string) error {
-	_, err := q.db.Exec(ctx, forgetSession, userID, sessionID)
+type ForgetSessionParams struct {
+	UserID    string
+	SessionID string
+	Keep      string
+}
+
+// What a disowned session has begun or earned goes with it, but for declined links and the link that disowned it.
+func (q *Queries) ForgetSession(ctx context.Context, arg ForgetSessionParams) error {
+	_, err := q.db.Exec(ctx, forgetSession, arg.UserID, arg.SessionID, arg.Keep)
 	return err
 }
 

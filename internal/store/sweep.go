@@ -12,7 +12,7 @@ func (db *DB) Sweep(ctx context.Context, now time.Time, retention time.Duration)
 	for _, batch := range []sweepBatch{
 		db.SweepSignupRequests, db.SweepSessions, db.SweepPendingSecrets, db.SweepMailedTokens,
 		db.SweepThrottles, db.SweepSigningKeys, db.SweepOutbox,
-		db.SweepPendingPasskeys, db.SweepSignInChallenges, db.SweepApprovals, db.SweepDevices,
+		db.SweepPendingPasskeys, db.SweepSignInChallenges, db.SweepApprovals, db.SweepLinkBodies, db.SweepDevices,
 		db.SweepInvitations, db.SweepWindows, db.SweepFlows, db.SweepPhoneCodes, db.SweepFreezeTokens,
 	} {
 		if err := batch.repeat(ctx, now); err != nil {

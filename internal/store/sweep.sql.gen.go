@@ -12,9 +12,16 @@ import (
 
 const sweepApprovals = `-- name: SweepApprovals :execrows
 DELETE FROM approvals WHERE ctid = ANY (ARRAY(
-    SELECT ctid FROM approvals WHERE expires_at <= $1::timestamptz LIMIT 5000 FOR UPDATE SKIP LOCKED))
+    SELECT a.ctid FROM approvals a
+    WHERE a.expires_at <= $1::timestamptz
+      AND NOT (a.key_hash IS NOT NULL AND a.confirmed_by <> '' AND a.expires_at > $1::timestamptz - interval '24 hours' AND EXISTS (
+          SELECT FROM windows w
+          WHERE w.user_id = a.user_id AND w.session_id = a.session_id AND w.proved_at > $1::timestamptz - interval '24 hours'))
+    LIMIT 5000 FOR UPDATE OF a SKIP LOCKED))
 `
 
+// An approved link stays while a window that it opened may be open, so that its owner can still say "not me".
+// Rules can share a window, so that is up to a day, whatever the link's own rule says.
 func (q *Queries) SweepApprovals(ctx context.Context, before time.Time) (int64, error) {
 	result, err := q.db.Exec(ctx, sweepApprovals, before)
 	if err != nil {
@@ -95,6 +102,20 @@ DELETE FROM known_places WHERE ctid = ANY (ARRAY(
 
 func (q *Queries) SweepKnownPlaces(ctx context.Context, before time.Time) (int64, error) {
 	result, err := q.db.Exec(ctx, sweepKnownPlaces, before)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
+const sweepLinkBodies = `-- name: SweepLinkBodies :execrows
+UPDATE approvals SET body = NULL WHERE ctid = ANY (ARRAY(
+    SELECT ctid FROM approvals WHERE expires_at <= $1::timestamptz AND body IS NOT NULL LIMIT 5000 FOR UPDATE SKIP LOCKED))
+`
+
+// A link that stays past its expiry does not need its request's body.
+func (q *Queries) SweepLinkBodies(ctx context.Context, before time.Time) (int64, error) {
+	result, err := q.db.Exec(ctx, sweepLinkBodies, before)
 	if err != nil {
 		return 0, err
 	}

@@ -130,8 +130,12 @@ function goBack(link) {
 /** @param {Link} link @param {boolean} disowned */
 async function decline(link, disowned) {
   if (!(await act(link, to("POST", `/approval-links/${link.key}/decline`, { notMe: disowned })))) return;
-  if (disowned) outcome("no", said.disowned, link, said.disownedNext, accountLink());
-  else draw({ ...link, status: "declined" });
+  if (!disowned) return draw({ ...link, status: "declined" });
+  // An approved request may have been sent since the page was drawn. Unless it is known to be stopped, do not say so.
+  const { status } = (await read(link.key).catch(() => undefined)) ?? link;
+  if (link.key !== current.get()) return;
+  if (status === "declined") outcome("no", said.disowned, link, said.disownedNext, accountLink());
+  else outcome("no", said.shutOut, link, status === "used" ? said.shutOutUsed : said.shutOutNext, accountLink());
 }
 
 /** @param {"yes" | "no" | "over"} look @param {string} title @param {Link} link @param {string} next @param {Child[]} more */
@@ -142,14 +146,14 @@ const outcome = (look, title, link, next, ...more) =>
 function showOutcome(link) {
   switch (link.status) {
     case "approved":
-      if (link.held) return outcome("yes", said.approved, link, said.held);
+      if (link.held) return outcome("yes", said.approved, link, said.held, notMe(link));
       return outcome("yes", said.approved, link, link.windowSeconds > 0 ? said.repeatFreely : said.repeat,
-        h("div", { class: "links" }, button(said.undo, { id: "undo", class: "link" }, () => decline(link, false))));
+        h("div", { class: "links" }, button(said.undo, { id: "undo", class: "link" }, () => decline(link, false))), notMe(link));
     case "used":
-      return outcome("yes", said.used, link, said.usedNext, accountLink());
+      return outcome("yes", said.used, link, said.usedNext, accountLink(), notMe(link));
     case "declined":
       return outcome("no", said.declined, link, said.declinedNext, notMe(link));
     default:
-      return outcome("over", said.expired, link, said.expiredNext, accountLink());
+      return outcome("over", said.expired, link, said.expiredNext, accountLink(), notMe(link));
   }
 }

@@ -217,6 +217,8 @@ export const words = {
     declined: "Declined", declinedNext: "The request will not go through. You can close this page.",
     disowned: "Declined and shut out",
     disownedNext: "The request will not go through, and the sign-in that sent it is blocked. Someone may know your password, so change it now.",
+    shutOut: "Shut out", shutOutNext: "The sign-in that sent this request is blocked. Someone may know your password, so change it now.",
+    shutOutUsed: "The request had already gone through, but the sign-in that sent it is now blocked. Someone may know your password, so change it now.",
     expired: "This request has expired", expiredNext: "It can no longer be approved. If you still want it, start again to get a new link.",
     unknown: "This link doesn’t work", unknownNext: "It may be old, or cut short. Start again to get a new link.",
   },
