@@ -20,7 +20,7 @@ const (
 	ByPasskey      Means = "passkey"
 	ByApproval     Means = "approval"
 	ByDevice       Means = "trusted device"
-	ByWindow       Means = "earlier code"
+	ByWindow       Means = "earlier proof"
 )
 
 // Strength orders the factors. An approval has that of the factor that confirmed it.

@@ -135,7 +135,7 @@ func (g *Gate) judge(ctx context.Context, tx *store.Tx, user store.User, d Deman
 	}
 	grant.by, err = g.spend(ctx, grant, d)
 	if d.Window.Length > 0 && d.Purpose == Sensitive {
-		grant.by, err = g.applyWindow(ctx, tx, d, grant.by, err)
+		err = g.applyWindow(ctx, grant, d, err)
 	}
 	if err != nil {
 		return nil, err

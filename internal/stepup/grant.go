@@ -12,6 +12,8 @@ type Grant struct {
 	tx   *store.Tx
 	user store.User
 	by   Means
+	// opener is the factor that opened the window, if by is ByWindow and the factor was noted.
+	opener Means
 	// passkey is the id of the one that signed, if one did.
 	passkey *string
 	// step is that of an accepted TOTP code, until it is written.
@@ -26,6 +28,14 @@ func (g *Grant) User() store.User { return g.user }
 
 // By returns what was accepted.
 func (g *Grant) By() Means { return g.by }
+
+// Described words what was accepted for the history, such as "SMS code" or, inside a window, "earlier passkey".
+func (g *Grant) Described() string {
+	if g.opener != Unasked {
+		return "earlier " + string(g.opener)
+	}
+	return string(g.by)
+}
 
 // Passkey returns the id of the passkey that signed, or nil.
 func (g *Grant) Passkey() *string { return g.passkey }

@@ -1,6 +1,9 @@
 package stepup
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Values of a JWT's amr, from IANA's registry (RFC 8176) but for the last two.
 const (
@@ -20,9 +23,7 @@ func (by Means) Methods() []string {
 		return []string{factor.method, methodMulti}
 	case factor.method != "":
 		return []string{methodPassword, factor.method, methodMulti}
-	case by == ByWindow:
-		return ByCode.Methods()
-	case by == ByApproval:
+	case by == ByApproval, by == ByWindow:
 		return []string{methodMulti}
 	case by == ByDevice:
 		return []string{methodPassword, methodDevice}
@@ -44,6 +45,11 @@ func (c Caller) MethodsWith(factor Means) []string {
 		}
 	}
 	return methods
+}
+
+// MethodsAfter returns the caller's amr for a call that has passed the gate. Inside a window, it has the factor that opened the window.
+func (c Caller) MethodsAfter(grant *Grant) []string {
+	return c.MethodsWith(cmp.Or(grant.opener, grant.by))
 }
 
 // MethodsWithout returns an amr less what a kind of factor gave it. A trusted

@@ -2,6 +2,7 @@ package stepup
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/stepgate/stepgate/internal/refusal"
@@ -18,20 +19,22 @@ type Window struct {
 // code opens the window. While it is open, a call may come with no code or, as
 // in a batch, with a spent one; a wrong code is still wrong. An approval's token
 // is for one request, and opens nothing.
-func (g *Gate) applyWindow(ctx context.Context, tx *store.Tx, d Demand, by Means, verdict error) (Means, error) {
+func (g *Gate) applyWindow(ctx context.Context, grant *Grant, d Demand, verdict error) error {
+	by := grant.by
 	if verdict == nil && by.kind().code {
-		return by, g.OpenWindow(ctx, &Grant{tx: tx, by: by}, d.Caller, d.Window, Network(ctx))
+		return g.OpenWindow(ctx, grant, d.Caller, d.Window, Network(ctx))
 	}
 	if refusal.Is(verdict, refusal.OTPRequired) || by.kind().code && refusal.Is(verdict, refusal.OTPReused) {
-		open, err := tx.WindowIsOpen(ctx, store.WindowIsOpenParams{
+		opener, err := grant.tx.WindowOpener(ctx, store.WindowOpenerParams{
 			UserID: d.Caller.UserID, SessionID: d.Caller.SessionID, Name: d.Window.Name, Since: g.Now().Add(-d.Window.Length), PasskeyOnly: d.PasskeyOnly,
 			Network: Network(ctx), Anywhere: !g.BindWindows,
 		})
-		if open || err != nil {
-			return ByWindow, err
+		if !errors.Is(err, store.ErrNoRows) {
+			grant.by, grant.opener = ByWindow, Means(opener)
+			return err
 		}
 	}
-	return by, verdict
+	return verdict
 }
 
 // OpenWindow opens the window of a caller in a network, if there is one, with the factor that earned grant.
@@ -40,6 +43,7 @@ func (g *Gate) OpenWindow(ctx context.Context, grant *Grant, caller Caller, w Wi
 		return nil
 	}
 	return grant.tx.Later.OpenWindow(ctx, store.OpenWindowParams{
-		UserID: caller.UserID, SessionID: caller.SessionID, Name: w.Name, ByPasskey: grant.by == ByPasskey, Now: g.Now(), Network: network,
+		UserID: caller.UserID, SessionID: caller.SessionID, Name: w.Name, Now: g.Now(), Network: network,
+		ByPasskey: grant.by == ByPasskey, OpenedBy: string(grant.by),
 	})
 }

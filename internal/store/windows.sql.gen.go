@@ -30,8 +30,10 @@ const openWindow = `-- name: OpenWindow :exec
 
 WITH released AS (
     UPDATE sessions s SET proved_at = $5::timestamptz WHERE s.user_id = $1 AND s.id = $2 AND $3::text = '')
-INSERT INTO windows (user_id, session_id, name, by_passkey, proved_at, network) VALUES ($1, $2, $3, $4, $5, $6)
-ON CONFLICT (user_id, session_id, name, by_passkey) DO UPDATE SET proved_at = excluded.proved_at, network = excluded.network
+INSERT INTO windows (user_id, session_id, name, by_passkey, proved_at, network, opened_by, noted_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $5)
+ON CONFLICT (user_id, session_id, name, by_passkey) DO UPDATE
+SET proved_at = excluded.proved_at, network = excluded.network, opened_by = excluded.opened_by, noted_at = excluded.noted_at
 `
 
 type OpenWindowParams struct {
@@ -41,6 +43,7 @@ type OpenWindowParams struct {
 	ByPasskey bool
 	Now       time.Time
 	Network   string
+	OpenedBy  string
 }
 
 // Release 1 keeps a session's one window in sessions.proved_at, and may run beside this one.
@@ -52,22 +55,26 @@ func (q *Queries) OpenWindow(ctx context.Context, arg OpenWindowParams) error {
 		arg.ByPasskey,
 		arg.Now,
 		arg.Network,
+		arg.OpenedBy,
 	)
 	return err
 }
 
-const windowIsOpen = `-- name: WindowIsOpen :one
-SELECT EXISTS (
-    SELECT FROM windows w
+const windowOpener = `-- name: WindowOpener :one
+SELECT opened_by FROM (
+    SELECT (CASE WHEN w.by_passkey THEN 'passkey' WHEN w.noted_at = w.proved_at THEN w.opened_by ELSE '' END)::text AS opened_by,
+           w.proved_at, w.by_passkey, false AS of_release_1
+    FROM windows w
     WHERE w.user_id = $1 AND w.session_id = $2 AND w.name = $3 AND w.proved_at > $4
       AND (w.by_passkey OR NOT $5::boolean) AND (w.network = $6 OR $7::boolean)
     UNION ALL
-    SELECT FROM sessions s
+    SELECT 'code', s.proved_at, false, true FROM sessions s
     WHERE s.user_id = $1 AND s.id = $2 AND s.proved_at > $4 AND $3 = '' AND NOT $5::boolean
-      AND $7::boolean)
+      AND $7::boolean
+) AS opened ORDER BY proved_at DESC, of_release_1, by_passkey DESC LIMIT 1
 `
 
-type WindowIsOpenParams struct {
+type WindowOpenerParams struct {
 	UserID      string
 	SessionID   string
 	Name        string
@@ -77,8 +84,10 @@ type WindowIsOpenParams struct {
 	Anywhere    bool
 }
 
-func (q *Queries) WindowIsOpen(ctx context.Context, arg WindowIsOpenParams) (bool, error) {
-	row := q.db.QueryRow(ctx, windowIsOpen,
+// Returns the means that last opened a window, or no row if the window is closed. The means is empty
+// if a release from before migration 9 took the code, since it did not note the kind. Release 1 had only one kind.
+func (q *Queries) WindowOpener(ctx context.Context, arg WindowOpenerParams) (string, error) {
+	row := q.db.QueryRow(ctx, windowOpener,
 		arg.UserID,
 		arg.SessionID,
 		arg.Name,
@@ -87,7 +96,7 @@ func (q *Queries) WindowIsOpen(ctx context.Context, arg WindowIsOpenParams) (boo
 		arg.Network,
 		arg.Anywhere,
 	)
-	var exists bool
-	err := row.Scan(&exists)
-	return exists, err
+	var opened_by string
+	err := row.Scan(&opened_by)
+	return opened_by, err
 }
