@@ -92,5 +92,9 @@ ORDER BY r.line LIMIT @most;
 INSERT INTO events (user_id, kind, detail, source, client, created_at)
 SELECT id, @kind, email, @source, @client, @now FROM import_rows ORDER BY id;
 
+-- name: AddImportedLinkEvents :exec
+INSERT INTO events (user_id, kind, detail, source, client, created_at)
+SELECT id, @kind, sqlc.arg(provider)::text || ':' || subject, @source, @client, @now FROM import_rows WHERE subject <> '' ORDER BY id;
+
 -- name: UsersToExport :many
 SELECT * FROM users WHERE id > @after ORDER BY id LIMIT @most;

@@ -122,7 +122,7 @@ func (s *Service) AcceptInto(ctx context.Context, caller stepup.Caller, secret s
 	} else if as.Provider == "" {
 		return refusal.New(refusal.AccountExists, "This invitation is for a new account, and has nothing to add to yours. Send it with no Authorization.")
 	}
-	return s.withLeaveToLink(ctx, caller, proof, func(ctx context.Context, grant *stepup.Grant) error {
+	return s.withLeaveToLink(ctx, caller, proof, as, func(ctx context.Context, grant *stepup.Grant) error {
 		if err := s.redeemInvitation(ctx, grant.Tx(), invitation); err != nil {
 			return err
 		}

@@ -110,7 +110,7 @@ func (s *Service) LinkBySSO(ctx context.Context, caller stepup.Caller, a sso.Ans
 	if err != nil {
 		return err
 	}
-	return s.withLeaveToLink(ctx, caller, proof, func(ctx context.Context, grant *stepup.Grant) error {
+	return s.withLeaveToLink(ctx, caller, proof, as, func(ctx context.Context, grant *stepup.Grant) error {
 		if err := redeemFlow(ctx, grant.Tx(), flow); err != nil {
 			return err
 		}

@@ -23,8 +23,22 @@ type Log struct {
 	Now      func() time.Time
 }
 
-// Record adds an event to a user's history in tx. The detail must hold no secret.
+// Record adds an event to a user's history in tx, and mails the owner if its kind has a notice. The detail must hold no secret.
 func (l *Log) Record(ctx context.Context, tx *store.Tx, user store.User, kind Kind, detail string) error {
+	err := l.RecordWithoutMail(ctx, tx, user, kind, detail)
+	notice, told := notices[kind]
+	if err != nil || !told {
+		return err
+	}
+	now := l.Now()
+	if wait, err := noticeLimit(kind).Take(ctx, tx.Queries, user.ID+" "+user.Email, now); err != nil || wait > 0 {
+		return err
+	}
+	return l.Mail.Send(ctx, tx, l.Letters.Notice(user.Email, notice, now, OriginOf(ctx).Source))
+}
+
+// RecordWithoutMail is Record for an event that is no news to the owner.
+func (l *Log) RecordWithoutMail(ctx context.Context, tx *store.Tx, user store.User, kind Kind, detail string) error {
 	origin, now := OriginOf(ctx), l.Now()
 	err := tx.Later.AddEvent(ctx, store.AddEventParams{
 		UserID: user.ID, Kind: string(kind), Detail: detail, Source: origin.Source, Client: origin.Client, CreatedAt: now,
@@ -36,17 +50,9 @@ func (l *Log) Record(ctx context.Context, tx *store.Tx, user store.User, kind Ki
 	if kind.quotesRequest() {
 		detail = ""
 	}
-	err = l.Webhooks.Send(ctx, tx, webhook.Event{Type: string(kind), Timestamp: now, Data: webhook.Data{
+	return l.Webhooks.Send(ctx, tx, webhook.Event{Type: string(kind), Timestamp: now, Data: webhook.Data{
 		UserID: user.ID, Email: user.Email, Detail: detail, Source: origin.Source, Client: origin.Client,
 	}})
-	notice, told := notices[kind]
-	if err != nil || !told {
-		return err
-	}
-	if wait, err := noticeLimit(kind).Take(ctx, tx.Queries, user.ID+" "+user.Email, now); err != nil || wait > 0 {
-		return err
-	}
-	return l.Mail.Send(ctx, tx, l.Letters.Notice(user.Email, notice, now, origin.Source))
 }
 
 // Events returns a page of a user's history.

@@ -32,6 +32,7 @@ const (
 	EmailChanged         Kind = "email.changed"
 	WrongCode            Kind = "code.wrong"
 	CodesLocked          Kind = "code.locked"
+	ProofAccepted        Kind = "proof.accepted"
 	TOTPAdded            Kind = "totp.added"
 	TOTPReplaced         Kind = "totp.replaced"
 	TOTPRemoved          Kind = "totp.removed"

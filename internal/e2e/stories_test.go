@@ -20,7 +20,7 @@ func TestLostPhone(t *testing.T) {
 	u.setBalance("1", u.fresh()).is("200")
 	lost.setBalance("2", lost.fresh()).is("401 otp_invalid")
 	equal(t, [2]int{u.told("recovery code was used"), u.told("replaced")}, [2]int{1, 1})
-	contains(t, u.history(), "recovery.used totp.replaced balance.changed")
+	contains(t, u.history(), "recovery.used proof.accepted totp.replaced balance.changed")
 }
 
 func TestForgottenPassword(t *testing.T) {

@@ -38,7 +38,7 @@ type change func(context.Context, *stepup.Grant) error
 
 // beginEnrolment lets a first factor be added soon after a sign-in, and any other with proof.
 func (s *Service) beginEnrolment(ctx context.Context, caller stepup.Caller, proof stepup.Proof, factor stepup.Means, begin change) error {
-	return s.Gate.Guard(ctx, stepup.ForFactor(caller, proof, factor), func(ctx context.Context, grant *stepup.Grant) error {
+	return s.Gate.Guard(ctx, stepup.ForEnrolment(caller, proof, factor), func(ctx context.Context, grant *stepup.Grant) error {
 		if err := caller.RequireRecent(s.Now()); err != nil && !grant.User().MFAEnabled {
 			return err
 		}

@@ -70,6 +70,9 @@ type Demand struct {
 	Link string
 	// Challenge is what a passkey must have signed.
 	Challenge []byte
+	// Aim, if set, has an accepted proof recorded by itself, as in "to end other sessions".
+	// It is for a change that may leave no event of its own.
+	Aim string
 	// Done, if set, runs first. If it finds that a repeated request has had its
 	// effect, the proof is not looked at and the change is not made again.
 	Done func(context.Context, *store.Tx) (bool, error)
@@ -141,6 +144,11 @@ func (g *Gate) judge(ctx context.Context, tx *store.Tx, user store.User, d Deman
 		return nil, err
 	} else if grant.by == ByWindow || grant.by == ByDevice {
 		return grant, nil
+	}
+	if d.Aim != "" {
+		if err := g.Audit.Record(ctx, tx, user, audit.ProofAccepted, d.Aim+", by "+grant.Described()); err != nil {
+			return nil, err
+		}
 	}
 	return grant, forgetWrongCodes(ctx, tx, user)
 }

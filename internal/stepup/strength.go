@@ -18,6 +18,13 @@ func ForFactor(caller Caller, proof Proof, factor Means) Demand {
 	return d
 }
 
+// ForEnrolment is ForFactor where adding a factor begins. It may never be finished, so the proof is recorded by itself.
+func ForEnrolment(caller Caller, proof Proof, factor Means) Demand {
+	d := ForFactor(caller, proof, factor)
+	d.Aim = "to add a factor (" + factor.kind().name + ")"
+	return d
+}
+
 // ForErasure is ForCredential where the account goes, and its factors with it.
 func ForErasure(caller Caller, proof Proof) Demand {
 	d := ForCredential(caller, proof)
@@ -28,7 +35,7 @@ func ForErasure(caller Caller, proof Proof) Demand {
 // ForEnding is ForCredential where other sessions end. That locks nobody out, so being strict asks for no stronger factor.
 func ForEnding(caller Caller, proof Proof) Demand {
 	d := ForCredential(caller, proof)
-	d.ending = true
+	d.ending, d.Aim = true, "to end other sessions"
 	return d
 }
 

@@ -32,6 +32,30 @@ func (q *Queries) AddImportEvents(ctx context.Context, arg AddImportEventsParams
 	return err
 }
 
+const addImportedLinkEvents = `-- name: AddImportedLinkEvents :exec
+INSERT INTO events (user_id, kind, detail, source, client, created_at)
+SELECT id, $1, $2::text || ':' || subject, $3, $4, $5 FROM import_rows WHERE subject <> '' ORDER BY id
+`
+
+type AddImportedLinkEventsParams struct {
+	Kind     string
+	Provider string
+	Source   string
+	Client   string
+	Now      time.Time
+}
+
+func (q *Queries) AddImportedLinkEvents(ctx context.Context, arg AddImportedLinkEventsParams) error {
+	_, err := q.db.Exec(ctx, addImportedLinkEvents,
+		arg.Kind,
+		arg.Provider,
+		arg.Source,
+		arg.Client,
+		arg.Now,
+	)
+	return err
+}
+
 const addImportedLinks = `-- name: AddImportedLinks :exec
 INSERT INTO caller_links (user_id, provider, subject, created_at)
 SELECT id, $1, subject, $2 FROM import_rows WHERE subject <> '' ORDER BY id

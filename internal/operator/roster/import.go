@@ -74,6 +74,12 @@ func (s Service) importInto(ctx context.Context, file io.Reader, options userfil
 	if err != nil {
 		return err
 	}
+	err = q.AddImportedLinkEvents(ctx, store.AddImportedLinkEventsParams{
+		Kind: string(audit.CallerLinked), Provider: options.Provider, Source: origin.Source, Client: origin.Client, Now: s.Now(),
+	})
+	if err != nil {
+		return err
+	}
 	return tx.Commit(ctx)
 }
 

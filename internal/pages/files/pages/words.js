@@ -186,7 +186,7 @@ export const words = {
       "password.wrong": "Wrong password", "password.locked": "Too many wrong passwords",
       "password.changed": "Password changed", "password.reset": "Password reset",
       "email.change_requested": "Asked to change the email address", "email.changed": "Email address changed",
-      "code.wrong": "Wrong code", "code.locked": "Too many wrong codes",
+      "code.wrong": "Wrong code", "code.locked": "Too many wrong codes", "proof.accepted": "Confirmed with a second step",
       "totp.added": "Authenticator app set up", "totp.replaced": "Authenticator app replaced", "totp.removed": "Authenticator app removed",
       "passkey.added": "Passkey added", "passkey.renamed": "Passkey renamed", "passkey.removed": "Passkey removed",
       "passkey.copied": "A passkey may have been copied", "device.trusted": "Device trusted", "device.revoked": "Device no longer trusted",
