@@ -3,7 +3,8 @@
 -- The links that earlier freezes removed, as far as the history goes back. A
 -- freeze is the only cause of a caller.unlinked event that is not the operator's.
 -- Reading the history takes time, so it comes before the statements that block writes.
-CREATE TEMPORARY TABLE last_unlinks ON COMMIT DROP AS
+-- The table is dropped below. It is not a temporary one, since the role may lack that privilege.
+CREATE TABLE last_unlinks AS
 SELECT DISTINCT ON (detail) user_id, source, split_part(detail, ':', 1) AS provider, substr(detail, strpos(detail, ':') + 1) AS subject
 FROM events WHERE kind = 'caller.unlinked' ORDER BY detail, id DESC;
 
@@ -21,6 +22,8 @@ INSERT INTO former_links (user_id, provider, subject)
 SELECT e.user_id, e.provider, e.subject FROM last_unlinks e JOIN users u ON u.id = e.user_id
 WHERE e.source <> 'operator' AND u.mfa_enabled
   AND NOT EXISTS (SELECT FROM caller_links l WHERE l.provider = e.provider AND l.subject = e.subject);
+
+DROP TABLE last_unlinks;
 
 -- Two triggers fill and enforce former_links, so that the rule also binds the replicas of an earlier release.
 
