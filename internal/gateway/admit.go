@@ -80,8 +80,8 @@ func (g *Gateway) spend(ctx context.Context, r Request, v Verdict, demand stepup
 		if grant.By() == stepup.Unasked {
 			return nil
 		}
-		passed.Identity.Methods, passed.ProofSpent = v.Identity.MethodsWith(grant.By()), grant.By() != stepup.ByWindow
-		return g.Audit.Record(ctx, grant.Tx(), grant.User(), audit.RequestAllowed, event(r, v.Judgement, string(grant.By())))
+		passed.Identity.Methods, passed.ProofSpent = v.Identity.MethodsAfter(grant), grant.By() != stepup.ByWindow
+		return g.Audit.Record(ctx, grant.Tx(), grant.User(), audit.RequestAllowed, event(r, v.Judgement, grant.Described()))
 	})
 	if err != nil {
 		return v, err
