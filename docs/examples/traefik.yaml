@@ -1,4 +1,4 @@
-# Dynamic configuration for Traefik 3. Stepgate is on port 8080, and your API on 3000.
+# Dynamic configuration for Traefik 3.3 or later, which forwardBody needs. Stepgate is on port 8080, and your API on 3000.
 http:
   routers:
     # Bodies of any size pass here, and Stepgate does not see them.

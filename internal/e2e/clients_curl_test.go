@@ -81,7 +81,7 @@ func TestClientCurlProtectPageReachesAFirstApproval(t *testing.T) {
 	t.Parallel()
 	page := shellBlocks("docs/protect.md")[:3]
 	port, ports := freePorts(t)
-	call, _, _ := strings.Cut(page[2], "\n")
+	call := strings.Split(page[2], "\n")[1]
 	post := func(path string) string { return "curl -sf -X POST http://127.0.0.1:8080" + path + " " }
 	paste(t, external(t).and("LISTEN", "127.0.0.1:"+port), ports, append(page,
 		"INVITE=$("+call+` | jq -r '.enrolUrl | capture("invite=(?<t>[^&]+)").t')`+"\n",
@@ -89,7 +89,7 @@ func TestClientCurlProtectPageReachesAFirstApproval(t *testing.T) {
 		"SECRET=$("+post("/mfa/secret")+`-H "$AUTH" | jq -r .secret)`+"\n",
 		post("/mfa/verify")+`-H "$AUTH" -H "X-2FA: $(stepgate totp $SECRET)"`+"\n",
 		"KEY=$("+call+` | jq -r '.approveUrl | split("#")[1]')`+"\n",
-		"curl -s http://127.0.0.1:8080/approval-links/$KEY | jq -r .summary\n# Pay 500 to Lee\n",
+		"curl -s http://127.0.0.1:8080/approval-links/$KEY | jq -r .summary\n# Transfer money\n",
 		post("/approval-links/$KEY/confirm")+`-H "X-2FA: $(stepgate totp --next $SECRET)"`+"\n",
 		call+"\n# paid\n"))
 }

@@ -12,12 +12,12 @@ import (
 	"testing"
 )
 
-// behindTheProgram starts a Node.js API, and the built program as its proxy, with changes to the example rules.
+// behindTheProgram starts a Node.js API, and the built program as its proxy, with changes to an open rules file.
 func behindTheProgram(t *testing.T, script string, changes ...string) (u *user, ask func(route string, parts ...part) answer) {
 	api := launch(t, exec.Command("node", "testdata/node/"+script)).await(t, `at (http://\S+)/\n`)
 	env := external(t)
 	env["RULES"], env["PROXY_LISTEN"] = filepath.Join(t.TempDir(), "rules.yaml"), "127.0.0.1:0"
-	rules := strings.NewReplacer(append(changes, "http://127.0.0.1:3000", api)...).Replace(string(must(os.ReadFile("../../docs/examples/rules.yaml"))))
+	rules := strings.NewReplacer(append(changes, "http://127.0.0.1:3000", api)...).Replace(string(must(os.ReadFile("testdata/open-rules.yaml"))))
 	check(t, os.WriteFile(env["RULES"], []byte(rules), 0o600))
 	s, p := env.serve(t)
 	u, proxy := s.enrolled(), p.await(t, `msg=proxying url=(\S+) `)

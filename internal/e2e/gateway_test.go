@@ -184,9 +184,24 @@ func TestProxyAnswersPreflightsAndReportsItsUpstream(t *testing.T) {
 	f.another().call("GET /forward-auth").is("404 not_found")
 }
 
+func TestExplainTakesABodyHeadersAndACaller(t *testing.T) {
+	t.Parallel()
+	file := fileHolding(t, []byte(`default: public
+writes: step-up
+rules: [{route: POST /pay, require: approval, when: 'body.amount > 100 && caller.subject != "ci"', otherwise: public}]`))
+	explain := func(args ...string) string {
+		return succeeds(t, settings{}.command(t, append([]string{"rules", "explain", file, "POST", "/pay"}, args...)...))
+	}
+	contains(t, explain("--body", `{"amount":5}`), "line 3: POST /pay otherwise requires public\n  Does not apply: line 3")
+	contains(t, explain("--body", "@"+fileHolding(t, []byte(`{"amount":500}`)), "--json"), `{"needs":"approval"`)
+	contains(t, explain("--body", `{"amount":500}`, "--caller", "ci", "--json"), `{"needs":"public"`)
+	contains(t, explain("--body", `{"amount":5}`, "-H", "Accept: a, b", "-H", "Content-Encoding: br"), "requires approval", "since the body has a Content-Encoding")
+	contains(t, explain("--header", "Content-Type: application/json", "--header", "X-HTTP-Method: PUT"), "would warn, since it may have another method")
+}
+
 func TestRulesAreCheckedAndExplained(t *testing.T) {
 	t.Parallel()
-	env, good := external(t), must(filepath.Abs("../../docs/examples/rules.yaml"))
+	env, good := external(t), must(filepath.Abs("testdata/open-rules.yaml"))
 	contains(t, succeeds(t, env.command(t, "rules", "check", good)), "warning: line 8", "valid", "The file is open")
 	equal(t, succeeds(t, env.command(t, "rules", "explain", good, "post", "/Transfers/")), "line 5: POST /transfers requires step-up\n")
 	env["RULES"] = filepath.Join(t.TempDir(), "rules.yaml")

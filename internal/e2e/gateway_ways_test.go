@@ -37,10 +37,10 @@ func listening(t *testing.T, handler http.Handler) string {
 	return server.URL
 }
 
-// guarding loads the example rules, for an upstream at a URL.
+// guarding loads an open file, for an upstream at a URL.
 func guarding(upstreamURL string) setting {
 	return func(c *server.Config) {
-		c.Rules = must(rules.Load("../../docs/examples/rules.yaml"))
+		c.Rules = must(rules.Load("testdata/open-rules.yaml"))
 		c.Rules.Upstream = must(url.Parse(upstreamURL))
 	}
 }

@@ -242,6 +242,7 @@ func TestRulesAreReloadedOnHangup(t *testing.T) {
 	g.ask(nil, "GET /a", header{"Cookie", strings.Repeat("a", 21_000)}).is("200")
 	contains(t, must(bufio.NewReader(beginForm(t, g.address, "GET /"+strings.Repeat("a", 40_000), 0, "")).ReadString('\n')), "431")
 	reload("default: nobody", "keeping the old rules.*line 1")
+	reload("writes: approval\nupstream: http://127.0.0.1:1\ntests: [{request: PUT /a, needs: public}]", "keeping the old rules.*line 3: the test says")
 	g.ask(nil, "GET /a").is("200")
 	g.upstream = &upstream{}
 	reload("upstream: "+listening(t, g.upstream)+"\nrules: [{route: /b, require: public}]", "reloaded the rules")

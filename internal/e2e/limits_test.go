@@ -13,7 +13,7 @@ import (
 func TestSlowAndOversizedRequestsAreCutOff(t *testing.T) {
 	t.Parallel()
 	env := external(t)
-	env["RULES"], env["PROXY_LISTEN"] = must(filepath.Abs("../../docs/examples/rules.yaml")), "127.0.0.1:0"
+	env["RULES"], env["PROXY_LISTEN"] = must(filepath.Abs("testdata/open-rules.yaml")), "127.0.0.1:0"
 	s, p := env.serve(t)
 	const post = "POST /sessions HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\n"
 	proxy, token := p.await(t, `msg=proxying url=(\S+) `), s.signUp().token

@@ -138,7 +138,7 @@ func TestOnlyAskKeepsAWindowToTheNetworkThatOpenedIt(t *testing.T) {
 func TestOffStoresNothingAndTurningItOnSendsNoWaveOfMail(t *testing.T) {
 	t.Parallel()
 	lax := withLaxProvider(t)
-	off := start(t, lax, atRisk(risk.Off)) // It leaves what the last release does: sessions and events, and no places.
+	off := start(t, lax, atRisk(risk.Off)) // It leaves what the first release does: sessions and events, and no places.
 	u, robbed, forgotten := off.signUpBySSO().enrol(), off.signUpBySSO(), off.signUpBySSO()
 	u.trySSO(unmapped, newBrowser).is("201")
 	equal(t, []int{off.count("known_places"), off.count("freeze_tokens"), len(u.suspicions())}, []int{0, 0, 0})

@@ -20,7 +20,7 @@ func parsed(t testing.TB, text string) *File {
 
 func exampleRules(t testing.TB) *File {
 	t.Helper()
-	text, err := os.ReadFile("../../../docs/examples/rules.yaml")
+	text, err := os.ReadFile("../../e2e/testdata/open-rules.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
