@@ -1,4 +1,4 @@
-# Sinatra with Rack::MethodOverride. Each run of a protected handler adds a line to the file RUNS.
+# Sinatra with Rack::MethodOverride. It serves the routes that spelling.API lists, and notes runs in the file RUNS.
 require "json"
 require "sinatra/base"
 require "webrick"
@@ -25,7 +25,11 @@ class App < Sinatra::Base
   post("/notes") { echo }
   get("/items/:id") { echo }
   post("/items/:id") { echo }
-  put("/items/:id") { echo }
+  post("/hooks/*") { echo }
+
+  put("/items/:id") { ran("unnamed replace") + echo }
+  post("/items/:id/archive") { ran "unnamed archive" }
+  delete(%r{/notes|/payments}) { ran "unnamed purge" }
 end
 
 # WEBrick writes head and body apart, which costs 40 ms on a reused connection.

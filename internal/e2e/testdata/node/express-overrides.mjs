@@ -1,4 +1,4 @@
-// Express with method-override and graphql-js. Each run of a protected handler adds a line to the file RUNS.
+// Express with method-override and graphql-js. It serves the routes that spelling.API lists, and notes runs in the file RUNS.
 import { appendFileSync } from "node:fs";
 import express from "express";
 import { buildSchema, graphql } from "graphql";
@@ -27,10 +27,18 @@ app.post(["/payments", "/refunds"], (request, response) => {
 /** @type {import("express").RequestHandler} */
 const echo = (request, response) => response.json([request.body?.text ?? request.query.text, request.files?.[0]?.size]);
 app.post("/notes", echo);
-app.route("/items/:id").get(echo).post(echo).put(echo);
+app.post("/hooks/*rest", echo);
+app.route("/items/:id").get(echo).post(echo).put((request, response) => (ran("unnamed replace"), echo(request, response)));
+app.post("/items/:id/archive", (_, response) => response.send(ran("unnamed archive")));
+app.delete(["/notes", "/payments"], (_, response) => response.send(ran("unnamed purge")));
 
-const schema = buildSchema("type Query { hi: String } type Mutation { changeBalance: String, greet(text: String, tags: [String]): String }");
-const rootValue = { hi: "hi", greet: "hello", changeBalance: () => ran("changeBalance") };
+app.post("/parsed/:rule", express.json({ type: "+json", limit }), (request, response) => {
+  const files = (request.files ?? []).map((file) => [file.fieldname, file.buffer.toString("base64")]);
+  response.json({ fields: request.body, files });
+});
+
+const schema = buildSchema("type Query { hi: String } type Mutation { changeBalance: String, wipe: String, greet(text: String, tags: [String]): String }");
+const rootValue = { hi: "hi", greet: "hello", changeBalance: () => ran("changeBalance"), wipe: () => ran("unnamed wipe") };
 app.all("/graphql", async (request, response) => {
   let body = typeof request.body === "string" ? { query: request.body } : request.body;
   if (body?.operations) body = JSON.parse(body.operations); // a file upload

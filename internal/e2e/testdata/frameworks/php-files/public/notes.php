@@ -1,0 +1,5 @@
+<?php
+require __DIR__ . '/../handlers.php';
+
+only('GET', 'POST');
+echo json_encode([$_REQUEST['text'] ?? null, $_FILES['file']['size'] ?? null]);

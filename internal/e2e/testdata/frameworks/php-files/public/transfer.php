@@ -1,0 +1,5 @@
+<?php
+require __DIR__ . '/../handlers.php';
+
+only('POST');
+echo ran('transfer');
