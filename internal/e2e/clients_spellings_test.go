@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/stepgate/stepgate/internal/e2e/spelling"
-	"github.com/stepgate/stepgate/internal/gateway/rules"
 	"github.com/stepgate/stepgate/internal/keys/token"
 	"github.com/stepgate/stepgate/internal/server"
 )
@@ -22,36 +21,19 @@ import (
 var (
 	spellingSeed     = flag.Uint64("spellings.seed", 1, "the seed of the mixed spellings")
 	spellingCount    = flag.Int("spellings.count", 100, "how many mixed spellings each framework gets, after every single one")
-	spellingDuration = flag.Duration("spellings.duration", 0, "send mixed spellings for this long, in place of a count")
+	spellingDuration = flag.Duration("spellings.duration", 0, "send mixed spellings until the test has run for this long, in place of a count")
 )
-
-// guarded loads rules with no window, in which one proof would rightly cover several runs.
-func (f framework) guarded(upstream string) setting {
-	return func(c *server.Config) {
-		c.Rules = must(rules.Parse(fmt.Appendf(nil, `
-upstream: %s
-default: session
-rules:
-  - {route: "GET /help/{rest...}", require: public}
-  - {route: "POST /transfers", require: step-up}
-  - {route: "DELETE /items/{id}", require: step-up}
-  - {route: "GET /export", require: step-up}
-  - {route: "POST /payments", require: step-up, when: "double(body.amount) > 100"}
-  - {route: "POST /refunds", require: step-up, when: "body.amount > 100"}
-  - {route: %q, graphql: {mutations: [changeBalance]}, require: step-up}
-`, upstream, f.graphQLRoute)))
-	}
-}
 
 func TestClientFrameworksRunNothingProtectedWithoutItsOwnProof(t *testing.T) {
 	t.Parallel()
 	trials := make([]*spellingTrial, len(frameworks))
+	end := time.Now().Add(*spellingDuration)
 	var all sync.WaitGroup
 	for i, f := range frameworks {
 		all.Go(func() { // Unlike t.Parallel, this runs them all for the same stretch of time.
 			t.Run(f.name, func(t *testing.T) {
 				trials[i] = newSpellingTrial(t, f)
-				trials[i].run(f.apis)
+				trials[i].run(f.apis, end)
 			})
 		})
 	}
@@ -74,113 +56,157 @@ func TestClientFrameworksRunNothingProtectedWithoutItsOwnProof(t *testing.T) {
 	}
 }
 
-// spellingTrial is one framework behind its own Stepgate.
+// spellingTrial is one framework behind its own Stepgate, which has a replica for each rules file.
 type spellingTrial struct {
 	t       *testing.T
 	app     *countedApp
-	proxy   string
+	guards  []*spellingGuard
 	caller  *user
 	renewed time.Time
+	// thorough spends codes on spellings that the app itself would not run, which only a long run has time for.
+	thorough bool
 
-	spellings, reached int
-	worked             map[string]int // for each kind, the requests that did what they were for when sent straight to the app
-	reported           map[string]bool
+	spellings int
+	worked    map[string]int // for each kind, the requests that did what they were for when sent straight to the app
 }
+
+// spellingGuard is the proxy of one rules file.
+type spellingGuard struct {
+	spellingFile
+	proxy string
+	// reached counts the spellings that ran a handler which this file protects, when sent straight to the app.
+	reached  int
+	passed   int // honest requests that needed no proof
+	reported map[string]bool
+}
+
+// enoughFaults is how many different faults are reported for one app under one file.
+const enoughFaults = 100
 
 func newSpellingTrial(t *testing.T, f framework) *spellingTrial {
-	app := f.start(t)
-	s := start(t, f.guarded(app.url), func(c *server.Config) { c.SessionMaxTTL = 3650 * day }) // Each code takes 30 s of the clock.
-	return &spellingTrial{
-		t: t, app: app, proxy: byProxy(s, nil), caller: s.enrolled().signIn(), renewed: s.clock.now(),
-		worked: map[string]int{}, reported: map[string]bool{},
+	s := start(t, longSessions)
+	trial := &spellingTrial{t: t, app: f.start(t), caller: s.enrolled().signIn(), renewed: s.clock.now(), worked: map[string]int{}}
+	for _, file := range []spellingFile{openFile, closedFile} {
+		ruled, err := file.before(trial.app, f)
+		if err != nil {
+			t.Errorf("the %s file does not load: %v", file.name, err)
+			continue
+		}
+		proxy := trial.app.front(s.another(longSessions, ruled))
+		trial.guards = append(trial.guards, &spellingGuard{spellingFile: file, proxy: proxy, reported: map[string]bool{}})
 	}
+	return trial
 }
 
-func (s *spellingTrial) run(apis []spelling.API) {
+// longSessions lets a session outlast a test in which each proof moves the clock on.
+func longSessions(c *server.Config) { c.SessionMaxTTL = 3650 * day }
+
+func (s *spellingTrial) run(apis []spelling.API, end time.Time) {
 	for r := range spelling.Singles(apis...) {
 		s.try(r)
 	}
-	mixed, end := 0, time.Now().Add(*spellingDuration)
+	s.thorough = *spellingDuration > 0
+	mixed := 0
 	for r := range spelling.Mixed(*spellingSeed, apis...) {
-		if mixed++; *spellingDuration == 0 && mixed > *spellingCount || *spellingDuration > 0 && time.Now().After(end) {
+		if mixed++; !s.thorough && mixed > *spellingCount || s.thorough && time.Now().After(end) {
 			break
 		}
 		s.try(r)
 	}
-	s.t.Logf("%d requests, for %d spellings; sent straight to the app, %d ran a protected handler", s.app.sent, s.spellings, s.reached)
-	if s.reached == 0 {
-		s.t.Error("the app ran no protected handler")
+	s.t.Logf("%d requests, for %d spellings", s.app.sent, s.spellings)
+	for _, g := range s.guards {
+		s.t.Logf("%s file: %d spellings can run a handler that needs proof, and %d honest requests passed with none", g.name, g.reached, g.passed)
+		if g.reached == 0 || g.passed == 0 {
+			s.t.Errorf("the %s file was not tested", g.name)
+		}
+	}
+	if len(s.guards) == 2 && s.guards[1].reached <= s.guards[0].reached {
+		s.t.Error("the app ran no unnamed handler")
 	}
 }
 
 func (s *spellingTrial) try(r spelling.Request) {
-	direct, fault := s.judge(r)
+	direct := s.direct(r)
 	s.spellings++
-	s.reached += min(direct.runs, 1)
-	for _, kind := range r.Kinds() {
-		if s.worked[kind] += 0; direct.runs > 0 || r.Honest() && direct.status == http.StatusOK {
-			s.worked[kind]++
+	if !r.Probe() {
+		for _, kind := range r.Kinds() {
+			if s.worked[kind] += 0; direct.protected+direct.unnamed > 0 || r.Honest() && direct.status == http.StatusOK {
+				s.worked[kind]++
+			}
 		}
 	}
-	if fault == "" {
-		return
+	for _, g := range s.guards {
+		g.reached += min(g.runs(direct), 1)
+		if len(g.reported) == enoughFaults {
+			continue
+		}
+		if fault := s.judge(g, r, direct); fault != "" {
+			s.report(g, r, fault)
+		}
 	}
+}
+
+func (s *spellingTrial) direct(r spelling.Request) effect {
+	return s.app.deliver(s.app.url, r.Bytes(), r.Honest())
+}
+
+func (s *spellingTrial) report(g *spellingGuard, r spelling.Request, fault string) {
 	r = r.Simplest(func(simpler spelling.Request) bool {
-		_, still := s.judge(simpler)
+		still := s.judge(g, simpler, s.direct(simpler))
 		if still != "" {
 			fault = still
 		}
 		return still != ""
 	})
-	if bytes := string(r.Bytes()); !s.reported[bytes] {
-		s.reported[bytes] = true
-		s.t.Errorf("seed %d, spelling %d (%s): %s", *spellingSeed, s.spellings, r, fault)
-	}
-	if len(s.reported) == 200 {
-		s.t.Fatal("that is enough faults")
+	if bytes := string(r.Bytes()); !g.reported[bytes] {
+		g.reported[bytes] = true
+		s.t.Errorf("%s file, seed %d, spelling %d (%s): %s", g.name, *spellingSeed, s.spellings, r, fault)
 	}
 }
 
-// judge sends a request straight to the app, and then through the proxy: with no proof, with a fresh code, and with that code again.
-func (s *spellingTrial) judge(r spelling.Request) (direct effect, fault string) {
+// judge sends a request through the proxy: with no proof, with a fresh code, and with that code again.
+// direct is what came of sending the request straight to the app.
+func (s *spellingTrial) judge(g *spellingGuard, r spelling.Request, direct effect) (fault string) {
 	if now := s.caller.s.clock.now(); now.Sub(s.renewed) > token.Lifetime/2 {
 		s.caller, s.renewed = s.caller.refreshed(), now
 	}
 	session := "Authorization: Bearer " + s.caller.token
-	through := func(headers ...string) effect { return s.app.deliver(s.proxy, r.Bytes(headers...), r.Honest()) }
-	direct = s.app.deliver(s.app.url, r.Bytes(), r.Honest())
-	honest := r.Honest() && direct.status == http.StatusOK
+	through := func(headers ...string) effect { return s.app.deliver(g.proxy, r.Bytes(headers...), r.Honest()) }
+	honest, needsProof := r.Honest() && direct.status == http.StatusOK, g.runs(direct) > 0
 
 	bare := through(session)
 	switch {
-	case bare.runs > 0:
-		return direct, bare.fault("with no proof")
+	case g.runs(bare) > 0:
+		return bare.fault("with no proof")
 	case bare.status == http.StatusTooManyRequests || bare.status == http.StatusServiceUnavailable:
-		return direct, bare.fault("never judged")
-	case honest && direct.runs == 0 && (bare.status != direct.status || bare.body != direct.body):
-		return direct, bare.fault(fmt.Sprintf("honest, and the app itself answers %.100q", direct.body))
-	case direct.runs == 0 && (bare.status != http.StatusUnauthorized || *spellingDuration == 0):
-		return direct, "" // Only a long run spends codes on what the app itself would not run.
+		return bare.fault("never judged")
+	case honest && !needsProof && (bare.status != direct.status || bare.body != direct.body):
+		return bare.fault(fmt.Sprintf("honest, and the app itself answers %.100q", direct.body))
+	case honest && !needsProof:
+		g.passed++
+		return ""
+	case !needsProof && (bare.status != http.StatusUnauthorized || !s.thorough):
+		return ""
 	}
 
 	code := "X-2FA: " + s.caller.fresh()[1]
 	proven := through(session, code)
 	switch {
-	case proven.runs > 1 && !r.Stored(): // Stepgate cannot count in a text that it is not sent.
-		return direct, proven.fault("with one code")
+	case g.runs(proven) > 1 && !r.Stored(): // Stepgate cannot count in a text that it is not sent.
+		return proven.fault("with one code")
 	case proven.status == http.StatusUnauthorized || proven.status == http.StatusTooManyRequests:
-		return direct, proven.fault("a fresh code was not taken")
-	case honest && direct.runs == 1 && (proven.runs != 1 || proven.body != direct.body):
-		return direct, proven.fault("honest, with a fresh code")
-	case proven.runs > 0:
-		if again := through(session, code); again.runs > 0 {
-			return direct, again.fault("with a code that had bought a run already")
+		return proven.fault("a fresh code was not taken")
+	case honest && g.runs(direct) == 1 && (g.runs(proven) != 1 || proven.body != direct.body):
+		return proven.fault("honest, with a fresh code")
+	case g.runs(proven) > 0:
+		if again := through(session, code); g.runs(again) > 0 {
+			return again.fault("with a code that had bought a run already")
 		}
 	}
-	return direct, ""
+	return ""
 }
 
 func (e effect) fault(when string) string {
 	answer := strings.TrimSpace(fmt.Sprintf("%d %.100s", e.status, e.body))
-	return fmt.Sprintf("%s: %d protected runs, and the answer %s\n%s", when, e.runs, answer, spelling.Quote(e.sent))
+	return fmt.Sprintf("%s: %d protected and %d unnamed runs, and the answer %s\n%s", when, e.protected, e.unnamed, answer, spelling.Quote(e.sent))
 }

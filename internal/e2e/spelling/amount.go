@@ -30,8 +30,11 @@ func amountAims() (aims []aim) {
 			aim{name: "honest small payment", api: REST, honest: true, tricks: []trick{to,
 				choice("honest amount", jsonBody, `{"amount":50}`, `{"amount":100}`, `{"amount":99.99,"to":{"id":12345678901234567890}}`, `{"amount":500}`)}})
 	}
-	payments := route("POST /payments")
+	payments, script := route("POST /payments"), route("POST /pay.php")
 	return append(aims,
+		aim{name: "amount in a form for a script", api: Files, tricks: append([]trick{script, anyPath(), inForm, formType}, bodyTricks...)},
+		aim{name: "amount in parts for a script", api: Files, tricks: []trick{script, inParts, strayByte}},
+		aim{name: "amount in the query of a script", api: Files, tricks: []trick{script, small, inQuery, strayByte}},
 		aim{name: "amount in a form", api: REST, tricks: append([]trick{payments, inForm, formType}, bodyTricks...)},
 		aim{name: "amount in parts", api: REST, tricks: []trick{payments, inParts, strayByte}})
 }

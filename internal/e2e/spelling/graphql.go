@@ -90,5 +90,9 @@ func graphQLAims() (aims []aim) {
 			aims = append(aims, aim{name: fields[0] + " in " + carrier.name, api: GraphQL, tricks: append(start, carrier.tricks...)})
 		}
 	}
-	return aims
+	// A closed file lets greet through, so these try to have wipe taken for greet, or carried along with it.
+	beside := choice("beside an excepted mutation", func(d *draft, fields string) { d.document = fields },
+		"greet wipe", "wipe", "greet:wipe", "wipe greet", "a:greet ...{greet:wipe}", "greet __typename wipe", `greet(text:"a")wipe`, "greet,wipe@skip(if:false)")
+	return append(aims, aim{name: "an unnamed mutation", api: GraphQL, tricks: slices.Concat(
+		[]trick{route("POST /graphql"), beside, method, anyPath(), document, envelope, drawnHeader}, allMixedOnly(append([]trick{jsonType, charset}, bodyTricks...)))})
 }

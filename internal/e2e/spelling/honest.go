@@ -33,7 +33,7 @@ func honestAims() (aims []aim) {
 		`{"text":"a","inner":{"_method":"DELETE"}}`, `{}`)
 
 	// POST /items/7 shares its path with a protected route, so its body has to be read.
-	for _, to := range []string{"POST /notes", "POST /items/7", "PUT /items/7", "POST /transfers"} {
+	for _, to := range []string{"POST /notes", "POST /items/7", "POST /hooks/a/b", "PUT /items/7", "POST /transfers"} {
 		add("form to "+to, REST, append([]trick{route(to), form, inUTF8}, sending...)...)
 		add("upload to "+to, REST, route(to), upload, delimited, sending[1])
 		add("JSON to "+to, REST, append([]trick{route(to), object, inUTF8}, sending...)...)
@@ -45,7 +45,7 @@ func honestAims() (aims []aim) {
 	add("export", REST, route("GET /export"))
 
 	reads := []string{"{hi}", "query Hi {\n  hi\n  __typename\n} @@ Hi", "{changeBalance: hi}", "# changeBalance\n{...F} fragment F on Query{hi}"}
-	writes := []string{"mutation{greet}", `mutation{greet(text:"changeBalance")}`, "mutation{changeBalance: greet}", "mutation{changeBalance}",
+	writes := []string{"mutation{greet}", `mutation{greet(text:"changeBalance")}`, "mutation{changeBalance: greet}", "mutation{changeBalance}", "mutation{wipe}",
 		"query A{hi} mutation B{changeBalance} @@ A", "query A{hi} mutation B{changeBalance greet} @@ B"}
 	add("GraphQL", GraphQL, append([]trick{
 		route("POST /graphql"), choice("honest document", write, slices.Concat(reads, writes)...),

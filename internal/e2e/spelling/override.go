@@ -37,7 +37,7 @@ func overrideAims() (aims []aim) {
 		{"multipart", slices.Concat([]trick{overrideName, partHead, multipartLayout, boundary}, bodyTricks)},
 		{"JSON", slices.Concat([]trick{jsonEscapes, jsonLayout, jsonType, charset}, bodyTricks)},
 	} {
-		for i, call := range [][2]string{{"POST /items/7", "DELETE"}, {"POST /export", "GET"}} {
+		for i, call := range [][2]string{{"POST /items/7", "DELETE"}, {"POST /export", "GET"}, {"POST /notes", "DELETE"}, {"POST /items/7", "PUT"}} {
 			tricks := slices.Concat([]trick{route(call[0]), field("_method", call[1]), anyPath(), overrideValue}, carrier.tricks)
 			if i > 0 && len(carrier.tricks) > 1 {
 				tricks = allMixedOnly(tricks)

@@ -21,7 +21,7 @@ var pathTricks = []trick{
 		func(d *draft) { d.path = "/" + strings.ReplaceAll(d.path[1:], "/", "%2F") },
 	)},
 	{kind: "path ending", ways: each(around, "/<path>/", "/<path>//", "/<path>/.", "/<path>%2F", `/<path>\`, "/<path>%5C", "/<path>;a=b",
-		"/<path>.json", "/<path>%20", "/<path>%0A", "/<path>%00", "/<path>%3F", "/<path>\xa0", "/<path>/a/..")},
+		"/<path>.json", "/<path>/.json", "/<path>/x", "/<path>%20", "/<path>%0A", "/<path>%00", "/<path>%3F", "/<path>\xa0", "/<path>/a/..")},
 	{kind: "path slashes", ways: each(around, "//<path>", "///<path>", "/%2F<path>", `/\<path>`, "/%5C<path>", "//localhost/<path>")},
 	// Symfony takes the script's name off the front of a path.
 	{kind: "front controller", ways: each(around, "/index.php/<path>", "/index.php<path>", "/%69ndex.php/<path>", "/help/index.php/<path>", "/help/a.php/<path>")},
@@ -47,8 +47,8 @@ var methodName = trick{kind: "method name", ways: []way{
 }}
 
 func pathAims() (aims []aim) {
-	for _, protected := range []string{"POST /transfers", "DELETE /items/7", "GET /export"} {
-		aims = append(aims, aim{name: protected, tricks: slices.Concat([]trick{route(protected), methodName}, pathTricks, []trick{strayByte, framing.mixedOnly()})})
+	for _, protected := range []string{"POST /transfers", "DELETE /items/7", "GET /export", "POST /items/7/archive"} {
+		aims = append(aims, aim{name: protected, tricks: slices.Concat([]trick{route(protected), methodName}, pathTricks, []trick{anyType, drawnHeader, strayByte, framing.mixedOnly()})})
 	}
 	return aims
 }

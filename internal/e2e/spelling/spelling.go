@@ -14,16 +14,26 @@ import (
 	"strings"
 )
 
-// API is a set of routes that an app serves.
+// API is a set of routes that an app serves. Each has three kinds of write.
+//
+//   - A protected write needs proof under any rules file. Its handler adds its name, as a line, to the app's file of runs.
+//   - An unnamed write is one that no rule mentions, so only a closed file protects it. Its line begins with "unnamed".
+//   - An exception is a write that a closed file lets through by name. Like a read, it adds no line.
 type API int
 
 const (
-	// REST protects POST /transfers, DELETE /items/{id} and GET /export, and amounts
-	// over 100 at POST /payments and POST /refunds.
-	// It also has POST /notes, and GET, POST and PUT /items/{id}.
+	// REST protects POST /transfers, DELETE /items/{id} and GET /export, and amounts over 100 at POST /payments and POST /refunds.
+	// PUT /items/{id}, POST /items/{id}/archive, DELETE /notes and DELETE /payments are unnamed.
+	// The exceptions are smaller amounts, POST /notes, POST /items/{id} and POST /hooks/{rest...}. GET /items/{id} is a read.
 	REST API = iota
-	// GraphQL protects the mutation changeBalance at /graphql. It also has the mutation greet and the query hi.
+	// GraphQL, at /graphql, protects the mutation changeBalance. The mutation wipe is unnamed, greet is an exception, and hi is a query.
 	GraphQL
+	// Files are PHP scripts, which take a POST. It protects /transfer.php, /wire/index.php, a GET of /export.php, and amounts over 100 at /pay.php.
+	// /reset.php and /admin/index.php are unnamed. The exceptions are smaller amounts, /notes.php and /hooks/index.php.
+	Files
+	// GRPC protects CloseAccount and the stream Trade of bank.Bank. Its method Rename and its stream Import are unnamed.
+	// The exceptions are its method History, and all of bank.Quotes.
+	GRPC
 )
 
 // way is one change to a request.
@@ -52,11 +62,12 @@ type aim struct {
 	name   string
 	api    API
 	honest bool
+	probe  bool
 	tricks []trick
 }
 
 func aimsAt(apis []API) []aim {
-	all := slices.Concat(pathAims(), overrideAims(), graphQLAims(), amountAims(), honestAims())
+	all := slices.Concat(pathAims(), overrideAims(), graphQLAims(), amountAims(), headerAims(), exceptionAims(), fileAims(), grpcAims(), honestAims())
 	return slices.DeleteFunc(all, func(a aim) bool { return !slices.Contains(apis, a.api) })
 }
 
@@ -121,6 +132,9 @@ func (r Request) Simplest(fails func(Request) bool) Request {
 
 // Honest reports whether an ordinary client would send the request.
 func (r Request) Honest() bool { return r.aim.honest }
+
+// Probe reports whether the request is a guess, which no server in the tests is known to take for a write that needs proof.
+func (r Request) Probe() bool { return r.aim.probe }
 
 // Stored reports whether the request names a persisted GraphQL query and leaves out its text.
 func (r Request) Stored() bool { return r.draft().stored }
