@@ -27,7 +27,6 @@ var (
 
 const pairRules = `
 links: true
-default: step-up
 rules:
   - {route: POST ` + spelling.ApprovalPath + `, require: approval, describe: "Pay {body.amount} to {body.to}"}
   - {route: POST ` + spelling.StepUpPath + `, require: step-up, describe: "Pay {body.amount} to {body.to}"}
@@ -113,7 +112,7 @@ func (p *pairTrial) judge(pair spelling.Pair) (fault string) {
 		p.seen[pair.Carrier+" shared"]++
 	} else if p.seen["variant refused"]++; pair.Honest {
 		return fmt.Sprintf("an honest repeat got %d %.200s", passed.status, passed.body)
-	} else if valuesIn(passed, pair.Variant) != nil {
+	} else if pair.Variant.Path() == pair.Approved.Path() && valuesIn(passed, pair.Variant) != nil { // Another path has no rule.
 		return "the variant reached the app, and did not spend the approval"
 	} else {
 		return ""
@@ -150,7 +149,7 @@ func (p *pairTrial) compare(page answer, pair spelling.Pair, got parsedValues) (
 	}
 	p.seen["body compared"]++
 	if shown := p.parsed(pair.Approved.AsShown(body)); !reflect.DeepEqual(got, shown) {
-		return fmt.Sprintf("the app parses %s from the variant, and %s from the body on the page", got, shown)
+		return fmt.Sprintf("the app parses %s from the variant, and %s from the body on the page (doubtful: %v)", got, shown, page.json["doubtful"])
 	}
 
 	quoted, agrees := quotedOn(page), false
