@@ -26,7 +26,7 @@ const (
 	// PUT /items/{id}, POST /items/{id}/archive, DELETE /notes and DELETE /payments are unnamed.
 	// The exceptions are smaller amounts, POST /notes, POST /items/{id} and POST /hooks/{rest...}. GET /items/{id} is a read.
 	REST API = iota
-	// GraphQL, at /graphql, protects the mutation changeBalance. The mutation wipe is unnamed, greet is an exception, and hi is a query.
+	// GraphQL protects the mutation changeBalance at /graphql. The mutation wipe is unnamed, greet is an exception, and hi is a query.
 	GraphQL
 	// Files are PHP scripts, which take a POST. It protects /transfer.php, /wire/index.php, a GET of /export.php, and amounts over 100 at /pay.php.
 	// /reset.php and /admin/index.php are unnamed. The exceptions are smaller amounts, /notes.php and /hooks/index.php.
