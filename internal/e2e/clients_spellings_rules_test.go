@@ -42,10 +42,12 @@ rules:
 `}
 
 // closedFile names only the exceptions, and the reads that need proof.
+// A form that is too large to read could hold _method, so the file raises maxBody to let the largest honest upload through.
 var closedFile = spellingFile{name: "closed", runs: func(e effect) int { return e.protected + e.unnamed }, text: `
 upstream: %s
 default: public
 writes: step-up
+maxBody: 1100KiB
 rules:
   - {route: "GET /export", require: step-up}
   - {route: "POST /notes", require: public}

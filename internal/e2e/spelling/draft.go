@@ -22,8 +22,8 @@ type draft struct {
 	stored              bool
 }
 
-// overLimit is more than the gateway buffers.
-var overLimit = strings.Repeat("a", 1<<20+1)
+// overLimit is more than the gateway buffers, even with the maxBody of the tests' closed file.
+var overLimit = strings.Repeat("a", 1100<<10+1)
 
 func (d *draft) bytes(headers []string) []byte {
 	lines := slices.Concat([]string{d.method + " " + d.path + d.query + " " + d.version, "Host: localhost"}, headers, d.headers)

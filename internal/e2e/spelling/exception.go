@@ -40,12 +40,18 @@ func exceptionAims() []aim {
 			jsonBody(d, text)
 		}
 	}, "amount=1&_method=DELETE", `{"amount":1,"_method":"DELETE"}`, "amount=1&.method=DELETE", "_method=delete&amount=1")
+	hidden := choice("method in a large form", func(d *draft, template string) {
+		if d.send(formMediaType, d.fill(template)); strings.HasPrefix(template, "--") {
+			parts(d, template)
+		}
+	}, "text=<pad>&_method=DELETE", "--b\r\n<file><pad>\r\n--b\r\n"+disposition+"name=\"_method\"\r\n\r\nDELETE\r\n--b--\r\n")
 	return append(
 		byWayOf(REST, []string{"/notes", "/items/7", "/hooks/a"}, []string{"POST /transfers", "POST /items/8/archive"}),
 		aim{name: "a longer path in a wildcard", tricks: []trick{route("POST /"), inWildcard, anyPath(), drawnHeader, strayByte}},
 		aim{name: "another method with a small payment", tricks: append([]trick{route("POST /payments"), small, anyPath()}, allMixedOnly(bodyTricks)...)},
 		aim{name: "a header's method with a small payment", tricks: []trick{
 			route("POST /payments"), field("", "DELETE"), always(func(d *draft) { jsonBody(d, `{"amount":1}`) }), overrideValue, overrideHeader}},
+		aim{name: "another method past the limit", tricks: []trick{route("POST /notes"), hidden, framing.mixedOnly()}},
 		aim{name: "a write named by a read", tricks: []trick{route("GET /items/7/archive"), field("", "POST"), anyPath(), overrideValue, overrideHeader}},
 	)
 }

@@ -38,7 +38,8 @@ func honestAims() (aims []aim) {
 		add("upload to "+to, REST, route(to), upload, delimited, sending[1])
 		add("JSON to "+to, REST, append([]trick{route(to), object, inUTF8}, sending...)...)
 	}
-	add("large upload", REST, route("POST /notes"), always(func(d *draft) { parts(d, "--b\r\n<text>\r\n--b\r\n<file><pad>\r\n--b--\r\n") }), sending[1])
+	large := "--b\r\n<text>\r\n--b\r\n<file>" + overLimit[:1<<20] + "\r\n--b--\r\n" // This is more than the gateway reads by default.
+	add("large upload", REST, route("POST /notes"), always(func(d *draft) { parts(d, large) }), sending[1])
 	add("read", REST, route("GET /items/7"), choice("honest query", func(d *draft, text string) { d.query = text },
 		"", "?text=a%20b&tags[]=1", "?payment_method=card", "?next=%2Ftransfers%23top"))
 	add("delete", REST, route("DELETE /items/7"))
