@@ -10,6 +10,7 @@ import (
 type rulesCommand struct {
 	Check   checkCommand   `cmd:"" help:"Validate a rules file, run its tests, and say whether it is closed."`
 	Explain explainCommand `cmd:"" help:"Show what a request needs, and why."`
+	Draft   draftCommand   `cmd:"" help:"Print a first rules file from an OpenAPI file or a HAR recording."`
 }
 
 type checkCommand struct {
