@@ -14,8 +14,12 @@ var steering = regexp.MustCompile(`^(` + strings.Join([]string{
 	// What a proxy says that it has rewritten.
 	`x-(forwarded|original|originating|rewrite)-.*(prefix|path|ur[il]|script|method|context).*|x-script-.*`,
 	// How Next.js talks to itself.
-	`x-(middleware|invoke)-.*|x-matched-path`,
+	`x-middleware-(subrequest|rewrite|invoke|next|override|request).*|x-invoke-.*|x-matched-path`,
 }, "|") + `)$`)
+
+// framing matches the headers that say where a body ends and how to read it, or that a proxy vouches
+// for. To CGI and WSGI, Transfer_Encoding is Transfer-Encoding, though no proxy has obeyed it.
+var framing = regexp.MustCompile(`^(content-.*|transfer-encoding|x-forwarded-.*)$`)
 
 // The steering headers whose effect ReadHead allows for.
 var (
@@ -31,7 +35,8 @@ func SteeringHeaders(header http.Header, fromProxy bool) (names []string) {
 		if !maySteer(name) || Named(name, targetHeaders...) || fromProxy && Named(name, mountHeaders...) {
 			continue
 		}
-		if steering.MatchString(strings.ToLower(dashes.Replace(name))) {
+		plain := strings.ToLower(dashes.Replace(name))
+		if steering.MatchString(plain) || strings.ContainsAny(name, "_.") && framing.MatchString(plain) {
 			names = append(names, name)
 		}
 	}
