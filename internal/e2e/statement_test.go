@@ -5,9 +5,13 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"maps"
+	"net/http"
+	"net/http/httptest"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/stepgate/stepgate/api/guard"
 	"github.com/stepgate/stepgate/internal/keys/seal"
 )
 
@@ -58,4 +62,21 @@ rules: [{route: POST /pay, require: step-up, when: body.amount > 100, otherwise:
 			f.ask(u, "POST /pay", obj{"amount": 500}).is("401 otp_required")
 		})
 	}
+}
+
+func TestGuardTellsAReadFromAWriteOverHTTP2(t *testing.T) {
+	t.Parallel()
+	api := &upstream{}
+	s := start(t, ruledBy(listening(t, api), "\ndefault: public\nwrites: step-up"))
+	guarded := httptest.NewUnstartedServer(guard.New(s.url).Rules(api))
+	guarded.EnableHTTP2 = true
+	guarded.StartTLS()
+	defer guarded.Close()
+	for body, want := range map[string]int{"": http.StatusOK, "a=1": http.StatusUnauthorized} {
+		response := must(guarded.Client().Do(must(http.NewRequest(http.MethodGet, guarded.URL, strings.NewReader(body)))))
+		check(t, response.Body.Close())
+		equal(t, []int{response.ProtoMajor, response.StatusCode}, []int{2, want})
+	}
+	f := front{service: s, upstream: api, address: byGuard(s, api)}
+	f.ask(nil, "GET /exec", header{"Connection", "Upgrade"}, header{"Upgrade", "SPDY/3.1"}).is("401 invalid_token")
 }

@@ -32,7 +32,10 @@ func (g *Gateway) admit(ctx context.Context, r Request, v Verdict) (Verdict, err
 	if err != nil {
 		return v, err
 	}
-	if demand.Claim = (&stepup.Claim{Digests: c.asDescribed()}); !v.Rules.Links {
+	if demand.Claim = new(stepup.Claim); !v.TwoMethods {
+		demand.Claim.Digests = c.asDescribed()
+	}
+	if !v.Rules.Links {
 		return g.spend(ctx, r, v, demand)
 	}
 	fingerprint := c.fingerprint()
@@ -59,14 +62,14 @@ func demandOf(r Request, v Verdict) (d stepup.Demand, err error) {
 	if d.Proof.Text == "" && r.ProofHeader != "" {
 		d.Proof.Text = r.Header.Get(r.ProofHeader)
 	}
-	d.Proof.Request = stepup.Request{Method: r.Method, Target: r.Target, Steered: r.Steered}
+	d.Proof.Request = stepup.Request{Method: r.Method, Target: r.Target, Steered: r.Steered || v.TwoMethods}
 	if v.Rule.Level == rules.Approval {
 		d.Purpose = stepup.Approved
 	}
 	// Where no body is sent, a step-up takes an approval that describes none. That binds more than a code does.
 	if d.Purpose == stepup.Approved && !r.ProbablyBodiless || r.Body.Sent() && stepup.IsApprovalToken(d.Proof.Text) {
 		d.Proof.Request.Body, err = r.Body.Bytes()
-		d.Proof.Request.Steered = r.Steered || r.Reinterpreted()
+		d.Proof.Request.Steered = d.Proof.Request.Steered || r.Reinterpreted()
 	}
 	return d, err
 }

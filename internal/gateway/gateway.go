@@ -69,7 +69,7 @@ func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enfor
 		r.Body.Allow(file.MaxBody)
 	}
 	sender := g.senderOf(ctx, file, r, enforced)
-	judgement, err := file.Judge(ctx, rules.Question{Request: r.Request, AtLeast: r.AtLeast, AlsoAs: r.AlsoAs, Caller: sender})
+	judgement, err := file.Judge(ctx, rules.Question{Request: r.Request, AtLeast: r.AtLeast, Caller: sender})
 	who := sender.known()
 	verdict := Verdict{Rules: file, Judgement: judgement, Identity: who.Identity}
 	if err != nil || judgement.Rule.Level < rules.StepUp {

@@ -16,8 +16,6 @@ type Request struct {
 	HidesCookies bool
 	// AtLeast is the route's own requirement, from api/guard. It can only add to the rules.
 	AtLeast rules.Requirement
-	// AlsoAs is another method that it may really have.
-	AlsoAs string
 	// ProbablyBodiless is whether a body that is not sent most likely does not exist.
 	ProbablyBodiless bool
 	// CutsLargeBodies is whether its way in sends only the start of a body over 1 MiB, whatever the file's maxBody.

@@ -19,6 +19,8 @@ rules:
   - {route: POST /pay, require: step-up, describe: "Pay {body.amount}"}
   - {route: "DELETE /queues/{vhost}/{name}", require: approval, describe: "Delete {path.name} from {path.vhost}"}
   - {route: "PUT /repos/{name}", require: approval, describe: "Edit {path.name}"}
+  - {route: "DELETE /users/{name}.json", require: approval, describe: "Delete {path.name}"}
+  - {route: POST /user, require: approval, describe: "Rename to {body.name}"}
   - {route: POST /index.php, require: approval, describe: "Run {params.route}"}
   - {route: /mcp, mcp: {tools: [deploy]}, require: approval, otherwise: step-up}
   - {route: /mcp, mcp: {tools: [tag]}, require: approval, describe: "Tag {body.params._meta.note}"}
@@ -71,6 +73,9 @@ func TestSummaryQuotesOnlyWhatTheApprovalCovers(t *testing.T) {
 		{"POST /pay", "application/grpc+json", `{"amount":5}`, false, "Pay 5"},
 		{"POST /pay", "application/grpc+json", `{"amount":5}`, true, ""},
 		{"POST /pay", asJSON, `{"amount":5}` + strings.Repeat(" ", 1<<20), false, ""},
+		{"POST /user.json", asJSON, `{"name":"Bo"}`, false, "Rename to Bo"},
+		{"POST /user.delete", asJSON, `{"name":"Bo"}`, false, ""},
+		{"DELETE /users/%C4%B0lker42.json", "", "", false, "Delete İlker42"},
 		{"POST /x/../pay", asJSON, `{"amount":5}`, false, ""},
 		{"DELETE /queues/%2F/jobs", "", "", false, "Delete jobs from /"},
 		{"DELETE /queues/%2F/a%2Fb", "", "", false, ""},

@@ -40,7 +40,8 @@ func describedIn(r *http.Request, appended string) (d described, err error) {
 		return d, err
 	} else if r.Header["X-Original-Method"] != nil && r.Header["X-Original-Url"] != nil {
 		original, err := asIngress(r.Header)
-		if d.host = original.host; err != nil || original.method != d.method || original.target != d.target {
+		otherHost := r.Header["X-Forwarded-Uri"] != nil && d.host != original.host // With the path appended, the host may be Stepgate's own.
+		if err != nil || original.method != d.method || original.target != d.target || otherHost {
 			return d, errDisagree
 		}
 	}

@@ -50,3 +50,19 @@ func withAliases(s Spelling) []Spelling {
 	}
 	return append([]Spelling{s}, aliases...)
 }
+
+// withUnmounted adds the meanings of paths from which a prefix has been taken. It returns nil if there are too many.
+func withUnmounted(all []Spelling, paths []string) []Spelling {
+	if all == nil || paths == nil {
+		return all
+	}
+	more := spellings(paths)
+	if more == nil {
+		return nil
+	}
+	for _, s := range more {
+		s.Alias, s.Unmounted = true, !s.Alias
+		all = append(all, s)
+	}
+	return all
+}

@@ -33,7 +33,7 @@ func (h Head) Fingerprint(body []byte, seen bool) Fingerprint {
 	for _, piece := range pieces {
 		fmt.Fprintf(sum, " %x", sha256.Sum256(piece))
 	}
-	return Fingerprint{sum.Sum(nil), fmt.Sprintf("%q", h.mounts)}
+	return Fingerprint{sum.Sum(nil), fmt.Sprintf("%q %q", h.mounts, h.AlsoAs)}
 }
 
 // Some parsers end a boundary at a sign such as "=".
@@ -57,10 +57,13 @@ func lowerASCII(text []byte) []byte {
 	return lower
 }
 
-// Plain returns the body for a person to read: decompressed, if it is understood.
+// Plain returns the body for a person to read: decompressed, if it is understood. A compressed form
+// is not, since a server that ignores Content-Encoding may find other fields in the same bytes.
 func (r *Request) Plain(ctx context.Context) (text []byte, understood bool, err error) {
 	err = r.parse(ctx, func(c content) error {
-		text = c.text
+		if text = c.text; c.packed != nil && (c.kind == formKind || c.kind == multipartKind) {
+			return Unread("is a compressed form")
+		}
 		return nil
 	})
 	if _, unread := errors.AsType[Unread](err); unread || errors.Is(err, ErrTooLarge) {

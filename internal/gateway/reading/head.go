@@ -19,6 +19,8 @@ type Head struct {
 	Header         http.Header
 	// Host is for the caller to set, if it knows where the client sent the request.
 	Host string
+	// AlsoAs is for the caller to set too: another method that the request may really have, where a proxy's question can be read in two ways.
+	AlsoAs string
 	// Methods are all that it may mean, its own first.
 	Methods []string
 	// Spellings are all that its path may mean. With too many, it is unread and has none.
@@ -46,6 +48,7 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 	h := Head{Method: method, Target: target, Header: header, Methods: []string{strings.ToUpper(method)}}
 	h.Path, h.Query, _ = strings.Cut(target, "?")
 	paths, anyMethod := []string{h.Path}, formNamesMethod(h.Query)
+	var unmounted []string
 	for name, values := range header {
 		for _, value := range values {
 			switch {
@@ -55,7 +58,7 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 				for mount := range strings.SplitSeq(value, ",") {
 					mount = strings.TrimRight(strings.TrimSpace(mount), "/")
 					if rest, below := strings.CutPrefix(Decode(h.Path), mount); below && mount != "" {
-						paths, h.mounts = append(paths, "/"+strings.TrimPrefix(rest, "/")), append(h.mounts, mount)
+						unmounted, h.mounts = append(unmounted, "/"+strings.TrimPrefix(rest, "/")), append(h.mounts, mount)
 					}
 				}
 			case Named(name, targetHeaders...):
@@ -77,7 +80,7 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 	if anyMethod || len(h.Methods) > len(KnownMethods) {
 		h.Methods = append(h.Methods[:1], KnownMethods...)
 	}
-	h.Spellings = spellings(paths)
+	h.Spellings = withUnmounted(spellings(paths), unmounted)
 	return h, nil
 }
 
@@ -149,9 +152,10 @@ func (r *Request) IsPreflight() bool {
 
 // IsWrite is true of all but a GET, HEAD or OPTIONS with no body, no override and no upgrade.
 // Where the proxy in front sends no body, a Content-Type is taken for a sign of one.
-func (r *Request) IsWrite() bool {
+func (r *Request) IsWrite(method string) bool {
 	hasBody := r.Body.length != 0 || !r.Body.Sent() && (r.Body.OnRequest || r.types != nil || r.encodings != nil)
-	return !IsReadMethod(r.Method) || hasBody || len(r.Methods) > 1 || r.Steered || r.WantsWebSocket() || r.Header.Get("Upgrade") != ""
+	upgrades := r.WantsWebSocket() || r.Header.Get("Upgrade") != "" || r.Header.Get("X-Forwarded-Upgrade") != "" // api/guard sets the last.
+	return !IsReadMethod(method) || hasBody || len(r.Methods) > 1 || r.Steered || upgrades
 }
 
 // IsReadMethod reports whether a method should change nothing (RFC 9110, section 9.2.1).

@@ -16,6 +16,8 @@ type Spelling struct {
 	Exact, Folded []string
 	// Alias is whether only some kinds of application read it so, such as one behind a front controller.
 	Alias bool
+	// Unmounted is whether it is the alias that lacks a prefix which a header names.
+	Unmounted bool
 	// Pivots are the positions of the segments that give the path an alias, such as "index.php".
 	Pivots []int
 }

@@ -88,7 +88,10 @@ func (r *Request) merge(v Values, names []string, isJSON bool) (map[string]any, 
 	}
 	for _, name := range names {
 		folded := FoldName(name)
-		if formHas(strings.Join(r.Header["Cookie"], ";"), func(cookie string) bool { return foldsTo(Decode(cookie), folded) }) {
+		if formHas(strings.Join(r.Header["Cookie"], ";"), func(cookie string) bool {
+			outermost, _, _ := strings.Cut(Decode(cookie), "[")
+			return foldsTo(Decode(cookie), folded) || foldsTo(outermost, FoldName(strings.Split(name, "[")[0]))
+		}) {
 			return nil, errTwoWays
 		}
 	}

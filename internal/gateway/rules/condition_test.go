@@ -106,8 +106,8 @@ func TestFaultyOrCostlyKeysAreRefusedWithTheirLine(t *testing.T) {
 		`when: "query.amount > 100"`: "no matching overload", `when: "body.a.all(x, body.a.all(y, x == y))"`: "too long",
 		`when: "body.a.exists(x, x in body.b)"`: "too long",
 		`describe: "Pay {amount}"`:              "{body.NAME}", `describe: "Pay {path.id}"`: "this route's path", `describe: "Pay {"`: "one line",
-		`when: 'caller.subjet != "ci"'`: `caller has no "subjet"`, `when: 'path.id == "a"'`: `path has no "id"`,
-		`otherwise: public`: "only with when", `when: "true", otherwise: approval`: "less than require", `mcp: {tools: [a], except: [b]}`: "under except",
+		`when: 'caller.subjet != "ci"'`: `caller has no "subjet"`,
+		`otherwise: public`:             "only with when", `when: "true", otherwise: approval`: "less than require", `mcp: {tools: [a], except: [b]}`: "under except",
 		`factor: totp`: "factor: passkey", `wait: 6m`: "up to 5m", `window: admin`: "goes with within", `mcp: {tools: []}`: "list the protected tools",
 	} {
 		_, err := Parse([]byte("rules:\n  - {route: /a, require: step-up, " + keys + "}"))

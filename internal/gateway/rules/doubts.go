@@ -13,7 +13,7 @@ func (j Judgement) Doubts(h reading.Head) (doubts []string) {
 		holds bool
 		text  string
 	}{
-		{len(h.Methods) > 1 || slices.ContainsFunc(j.Findings, func(f Finding) bool { return f.Applies && f.Rule.plain() && f.Doubt != "" && f.Rule.Level >= StepUp }),
+		{len(h.Methods) > 1 || j.TwoMethods || slices.ContainsFunc(j.Findings, func(f Finding) bool { return f.Applies && f.Rule.plain() && f.Doubt != "" && f.Rule.Level >= StepUp }),
 			"it may have another method"},
 		{h.MayClimb(), "its path may lead elsewhere"},
 		{j.Mutations.Hidden, "it may run a stored or unread GraphQL operation"},
@@ -29,7 +29,7 @@ func (j Judgement) Doubts(h reading.Head) (doubts []string) {
 // HasOnePath reports whether the deciding rule's description holds for whatever the path may mean.
 // It does not if another meaning would reach another handler that needs proof.
 func (j Judgement) HasOnePath(h reading.Head) bool {
-	if h.Spellings == nil {
+	if h.Spellings == nil || !j.Rule.Route.endsAsWritten(h.Spellings[0]) {
 		return false
 	}
 	sent := h.Spellings[0]

@@ -13,9 +13,7 @@ type Question struct {
 	*reading.Request
 	// AtLeast is the route's own requirement, from api/guard. It can only add to the rules.
 	AtLeast Requirement
-	// AlsoAs is another method that the request may really have, where a proxy's question can be read in two ways.
-	AlsoAs string
-	Caller Caller
+	Caller  Caller
 }
 
 // Caller is asked about a request only if a rule needs to know.
@@ -35,6 +33,8 @@ type Judgement struct {
 	Findings []Finding
 	// Preflight is whether the request passes only as a CORS preflight.
 	Preflight bool
+	// TwoMethods is whether it would need proof as the method in AlsoAs too.
+	TwoMethods bool
 
 	Mutations reading.Mutations // on a route with GraphQL rules
 	Message   *reading.Message  // on a route with MCP rules
@@ -54,24 +54,25 @@ type Finding struct {
 // the body and asks for the caller only if a rule needs them. With an error, the
 // request cannot go on, and the judgement is what had been found by then.
 func (f *File) Judge(ctx context.Context, q Question) (Judgement, error) {
-	fallback := &f.Default
-	if f.Writes.origin == fromWrites && q.IsWrite() {
-		fallback = &f.Writes
-	}
-	own := guess{methods: q.Methods, fallback: fallback}
+	own := f.guessFor(q, q.Method, q.Methods)
 	m := f.match(q.Head, own)
 	if f.PassPreflights && q.AtLeast.Level == Public && q.AlsoAs == "" && (m.graphQL == nil || q.Query == "") && q.IsPreflight() {
 		return Judgement{Preflight: true}, nil
 	}
+	if own.fallback == &f.Writes && reading.IsReadMethod(q.Method) && q.Body.Awaited() { // Over HTTP/2, api/guard cannot tell that there is none.
+		return Judgement{}, reading.ErrNotSent
+	}
+	var j Judgement
 	if q.AlsoAs != "" {
-		other := f.match(q.Head, guess{methods: []string{q.AlsoAs}, fallback: &f.Default})
+		other := f.match(q.Head, f.guessFor(q, q.AlsoAs, []string{q.AlsoAs}))
+		j.TwoMethods = other.conditional != nil || combine(other.certain).Level >= StepUp
 		m.certain, m.conditional = append(m.certain, other.certain...), append(m.conditional, other.conditional...)
 	}
 	if q.AtLeast.Level > Public {
 		m.certain = append(m.certain, &Rule{Requirement: q.AtLeast, origin: fromGuard})
 	}
 
-	j := Judgement{}.with(applying(m.certain, ""))
+	j = j.with(applying(m.certain, ""))
 	for _, stage := range []func() (Judgement, error){
 		func() (Judgement, error) { return f.withOverrides(ctx, q, own, j) },
 		func() (Judgement, error) { return withMutations(ctx, q, m.graphQL, j) },
@@ -87,6 +88,16 @@ func (f *File) Judge(ctx context.Context, q Question) (Judgement, error) {
 		}
 	}
 	return j, j.signIn(ctx, q.Caller)
+}
+
+// guessFor takes the request's method as it was sent, and all that it may mean.
+func (f *File) guessFor(q Question, method string, methods []string) guess {
+	g, write := guess{methods: methods, fallback: &f.Default}, q.IsWrite(method)
+	if write && f.Writes.origin == fromWrites {
+		g.fallback = &f.Writes
+	}
+	g.closed = write && g.fallback.Level >= StepUp
+	return g
 }
 
 func (j Judgement) signIn(ctx context.Context, caller Caller) error {
@@ -132,7 +143,7 @@ func (f *File) withOverrides(ctx context.Context, q Question, g guess, j Judgeme
 		return j, nil
 	}
 	as := func(g guess, doubt string) Judgement { return j.with(applying(f.match(q.Head, g).certain, doubt)) }
-	anyMethod := guess{methods: slices.Concat(g.methods, reading.KnownMethods), fallback: g.fallback}
+	anyMethod := guess{methods: slices.Concat(g.methods, reading.KnownMethods), fallback: g.fallback, closed: g.closed}
 	switch {
 	case !as(anyMethod, "").Rule.needsMoreThan(j.Rule):
 		return j, nil

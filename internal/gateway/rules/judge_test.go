@@ -165,3 +165,38 @@ func TestGetWithATypeIsAWriteWhereNoBodyIsSent(t *testing.T) {
 		}
 	}
 }
+
+func TestExceptionIsNoWayToAnotherHandler(t *testing.T) {
+	expect(t, `
+default: public
+writes: approval
+rules:
+  - {route: "DELETE /cache/{key...}", require: public}
+  - {route: "DELETE /envs/{name}.json", require: approval, when: 'path.name.endsWith("-prod")', otherwise: public}
+  - {route: POST /api/login, require: public}
+  - {route: POST /index.php, require: approval, when: has(params.delete), otherwise: public}`, map[string]string{
+		"DELETE /cache/a/b": "public", "DELETE /cache/": "approval", "DELETE /cache/%20": "approval", "DELETE /cache//": "approval",
+		"DELETE /envs/%C4%B0zmir-test.json": "public", "DELETE /envs/%C4%B0zmir-prod.json": "approval",
+		"POST /api/login |  | X-Forwarded-Prefix: /shop": "public", "POST /api/login |  | X-Forwarded-Prefix: /api": "approval",
+		"POST /index.php |  | Cookie: a=1": "public", "POST /index.php |  | Cookie: a=1; delete[x]=1": "approval",
+	})
+}
+
+func TestReleasedFilesKeepTheirReadsAndExceptions(t *testing.T) {
+	expect(t, `{default: step-up, rules: [{route: "GET /files/{rest...}", require: session}]}`,
+		map[string]string{"GET /files/": "session", "GET /files/.gitignore": "session", "GET /files/deploy.sh/history": "session"})
+	expect(t, `rules: [{route: POST /api/login, require: public}, {route: POST /pay, require: step-up}, {route: "PUT /{id}", require: step-up, when: 'has(path.org) && path.org == "a"'}]`,
+		map[string]string{"POST /api/login |  | X-Forwarded-Prefix: /api": "public", "POST /api/pay |  | X-Forwarded-Prefix: /api": "step-up", "PUT /a": "session"})
+}
+
+func TestQuestionThatMayBeAboutAGetIsJudgedAsOneToo(t *testing.T) {
+	f := parsed(t, "{default: public, writes: approval, rules: [{route: POST /live, require: public}]}")
+	for upgrade, want := range map[string]Level{"": Public, "websocket": Approval} {
+		h := head(t, "POST", "/live", http.Header{"Upgrade": {upgrade}})
+		h.AlsoAs = http.MethodGet
+		j, _ := f.Judge(t.Context(), Question{Request: h.With(nil, 0, reading.NewRoom()), Caller: Who{}})
+		if j.Rule.Level != want || (j.Doubts(h) != nil) != (want == Approval) {
+			t.Errorf("%q: got %v, %v", upgrade, j.Rule, j.Doubts(h))
+		}
+	}
+}

@@ -21,6 +21,8 @@ type guess struct {
 	// unread are further methods that a body might name, had it been read.
 	unread   []string
 	fallback *Rule
+	// closed is whether it is a write in a closed file, which a rule must name beyond any doubt.
+	closed bool
 }
 
 // match returns the rules for any method and path that an upstream may take the
@@ -53,9 +55,9 @@ func (f *File) match(h reading.Head, g guess) (m match) {
 func (f *File) cover(near []int, g guess, all []reading.Spelling) bool {
 	for _, method := range g.methods {
 		for _, s := range all {
-			if !s.Alias && !slices.ContainsFunc(near, func(i int) bool {
+			if (!s.Alias || g.closed && s.Unmounted) && !slices.ContainsFunc(near, func(i int) bool {
 				r := &f.all[i]
-				return r.plain() && r.Route.Takes(method) && r.Route.mustMatch(s) && (g.fallback.Level < StepUp || r.Route.namesPivots(s))
+				return r.plain() && r.Route.Takes(method) && r.Route.mustMatch(s) && (!g.closed || r.Route.namesPivots(s) && r.Route.fillsRest(s))
 			}) {
 				return false
 			}

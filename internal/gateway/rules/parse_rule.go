@@ -28,6 +28,8 @@ func parseRule(node *yaml.Node) (Rule, error) {
 	switch graphql, mcp := keys["graphql"], keys["mcp"]; {
 	case graphql != nil && mcp != nil:
 		err = at(mcp, errors.New("a rule is for graphql or for mcp, not both"))
+	case (graphql != nil || mcp != nil) && written.tail != nil:
+		err = at(keys["route"], errors.New("a rule for graphql or mcp holds for all below its route, which can have {name...} only at its end"))
 	case graphql != nil:
 		rule.Mutations, err = mutationNames.parse(graphql)
 	case mcp != nil:

@@ -88,7 +88,7 @@ func parseSegment(part string) (s segment, err error) {
 
 // withAllBelow returns the route for any method, and for every path that begins as this one does.
 func (r Route) withAllBelow() Route {
-	r.method, r.rest, r.tail, r.slash = "", true, nil, false
+	r.method, r.rest, r.slash = "", true, false
 	return r
 }
 

@@ -62,6 +62,29 @@ func (r Route) namesPivots(s reading.Spelling) bool {
 	})
 }
 
+// fillsRest reports whether {name...} stands for something. To Express, /cache/ is /cache, which may be another handler.
+func (r Route) fillsRest(s reading.Spelling) bool {
+	if !r.rest || len(r.head)+len(r.tail) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(s.Folded[len(r.head):len(s.Folded)-len(r.tail)], func(part string) bool { return part != "" })
+}
+
+// formats are the suffixes that only choose the format of an answer. Another may name another operation, as in /users.delete.
+var formats = []string{"", ".json", ".xml", ".html", ".js", ".csv", ".txt", ".yaml"}
+
+// endsAsWritten reports whether a spelling that may match has no suffix beyond the route's own, or only a format.
+func (r Route) endsAsWritten(s reading.Spelling) bool {
+	form, n, may := r.align(s)
+	if !may || n == 0 {
+		return may
+	}
+	own, _ := form.at(n-1, n)
+	return slices.ContainsFunc(formats, func(format string) bool {
+		return s.Folded[n-1] == own.folded+format || (own.wild || own.folded == "") && strings.HasSuffix(s.Folded[n-1], own.folded+format)
+	})
+}
+
 // mayMatch reports whether some server may route this spelling here: one that
 // ignores case, a trailing slash or, as Rails does, a suffix such as ".json".
 func (r Route) mayMatch(s reading.Spelling) bool {

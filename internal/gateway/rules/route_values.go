@@ -20,11 +20,7 @@ func (r Route) values(s reading.Spelling) pathValues {
 	values := pathValues{}
 	for i := range n {
 		if own, _ := form.at(i, n); own.wild {
-			text := reading.Decode(s.Exact[i])
-			if at := strings.LastIndex(strings.ToLower(text), own.folded); own.exact != "" && at >= 0 && at <= len(text) {
-				text = text[:at]
-			}
-			values[own.name] = text
+			values[own.name] = own.withoutSuffix(reading.Decode(s.Exact[i]))
 		}
 	}
 	end := len(s.Exact)
@@ -35,6 +31,18 @@ func (r Route) values(s reading.Spelling) pathValues {
 		values[r.restName] = reading.Decode(strings.Join(s.Exact[min(len(form.head), end):end], "/"))
 	}
 	return values
+}
+
+// withoutSuffix cuts a segment where the wildcard's suffix last begins, in any letter case.
+func (s segment) withoutSuffix(text string) string {
+	for _, text := range []string{text, reading.Fold(text)} {
+		for at := len(text) - len(s.folded); at >= 0; at-- {
+			if strings.EqualFold(text[at:at+len(s.folded)], s.folded) {
+				return text[:at]
+			}
+		}
+	}
+	return text
 }
 
 // sureValues returns the values of the path as it was sent, unless another meaning that leads here has others.

@@ -14,16 +14,17 @@ import (
 // uses is what a condition reads.
 type uses struct {
 	// UsesCaller is whether the caller must be known first.
-	UsesCaller bool
-	usesPath   bool
-	names      reading.Names
-	literals   []string
+	UsesCaller    bool
+	usesPath      bool
+	lacksWildcard bool // that it reads of the path
+	names         reading.Names
+	literals      []string
 }
 
 // callerFields are all that a condition can read of the caller.
 var callerFields = []string{"subject", "email"}
 
-// usesOf goes through an expression. It refuses a field that the caller or the path can never have.
+// usesOf goes through an expression. It refuses a field that no caller has.
 func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 	var loopVariables []string
 	ast.PreOrderVisit(expression, ast.NewExprVisitor(func(e ast.Expr) {
@@ -38,12 +39,13 @@ func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 		}
 		variable := within.AsIdent()
 		shadowed := slices.Contains(loopVariables, variable)
-		known := []string(nil)
 		switch variable {
 		case "caller":
-			u.UsesCaller, known = true, callerFields
+			if u.UsesCaller = true; name != "" && !shadowed && !slices.Contains(callerFields, name) {
+				err = fmt.Errorf("caller has no %q; it has %s", name, strings.Join(callerFields, ", "))
+			}
 		case "path":
-			u.usesPath, known = true, append(route.names(), "")
+			u.usesPath, u.lacksWildcard = true, u.lacksWildcard || name != "" && !shadowed && !slices.Contains(route.names(), name)
 		case "query":
 			u.names.Query = withName(u.names.Query, name)
 		case "params":
@@ -51,9 +53,6 @@ func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 		}
 		if shadowed && name != "" || variable == "body" || name != "" && !slices.Contains([]string{"caller", "path", "query", "params"}, variable) {
 			u.names.Body = withName(u.names.Body, name) // also for a loop's variable
-		}
-		if known != nil && name != "" && !shadowed && !slices.Contains(known, name) {
-			err = fmt.Errorf("%s has no %q; it has %s", variable, name, orNothing(known))
 		}
 	}))
 	return u, err
@@ -80,13 +79,6 @@ func withName(names []string, name string) []string {
 		return append([]string{}, names...)
 	}
 	return append(names, name)
-}
-
-func orNothing(names []string) string {
-	if list := strings.Trim(strings.Join(names, ", "), ", "); list != "" {
-		return list
-	}
-	return "no wildcard on this route"
 }
 
 func literal(e ast.Expr) (text string) {

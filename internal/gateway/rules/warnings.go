@@ -83,6 +83,7 @@ var warningKinds = []struct {
 	{`is the only path checked; if the server takes messages on another, as /messages beside /sse, or on any, use "/{rest...}"`, func(f *File, r Rule) bool {
 		return !f.Closed() && r.Tools != nil && len(r.Route.head) > 0
 	}},
+	{"has a when that reads a wildcard which its route lacks; that is an error, so the rule applies", func(_ *File, r Rule) bool { return r.When != nil && r.When.lacksWildcard }},
 	{"has a describe that nobody sees; add links: true", func(f *File, r Rule) bool { return r.Description != nil && !f.Links }},
 	{"matches only that path; for all below it, add {rest...}", func(f *File, r Rule) bool {
 		return !f.Closed() && r.Level > Public && r.Route.slash && len(r.Route.path) > 1
