@@ -32,7 +32,8 @@ func deployBeside(t *testing.T, more settings, variables ...string) deployment {
 // bankRules is the recipe for Express, for an API at a URL. A caller replaces the recipe's.
 func bankRules(t *testing.T, api, issuer, caller string) settings {
 	recipe := readPage("docs/examples/recipes/express.yaml")
-	equal(t, strings.Count(recipe, "\n") < 10, true)
+	rules, _, _ := strings.Cut(recipe, "tests:")
+	equal(t, strings.Count(rules, "\n") < 12, true)
 	recipe = strings.NewReplacer("http://127.0.0.1:3000", api, "https://login.example.com", issuer).Replace(recipe)
 	if caller != "" {
 		recipe = regexp.MustCompile(`(?m)^caller: .*`).ReplaceAllLiteralString(recipe, "caller: "+caller)
@@ -59,6 +60,7 @@ func firstApproval(d deployment, address string, credential header) {
 	}
 	pay(50).is("200")
 	pay(500).is("403 mfa_not_enabled")
+	curl("-X", "DELETE").is("403 mfa_not_enabled") // No rule names this write.
 
 	dana := newPerson(t)
 	dana.acceptInvitation(d.mailedLink("dana@example.com", "invite"))

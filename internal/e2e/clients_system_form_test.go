@@ -105,6 +105,9 @@ func TestClientFormLeadsToTheApprovalAndBackToTheAppsAnswer(t *testing.T) {
 	})["200"], 1)
 	f.got(forged, "deleted lee: bored")
 
+	_, unnamed := send(t, f.proxy, "POST /account/email", raw("email=lee%40example.com"), asForm, cookie)
+	unnamed.is("403 otp_required")
+
 	b.do(chromedp.Navigate(f.proxy + "/account"))
 	b.fill("[name=reason]", "tea & 100% cake")
 	b.click("#delete")

@@ -37,6 +37,7 @@ func TestClientGRPCMethodNeedsApprovalAndStreamsFlow(t *testing.T) {
 	equal(t, call(proxy, "CloseAccount", "savings"), answered("savings"))
 	refused("CloseAccount", "savings")
 
+	// A method that no rule names needs proof too.
 	link := refused("Trade", "gold", "tin")
 	equal(t, history(), "closed savings")
 	equal(t, dana.approveByPasskey(link).json["bodySeen"], false)

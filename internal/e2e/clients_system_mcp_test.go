@@ -53,6 +53,7 @@ func TestClientMCPToolRunsOnceAPersonHasSeenItsArguments(t *testing.T) {
 		equal(t, m.client.outcome(call).str("text"), "ran deploy on "+version)
 		m.ran("deploy " + version)
 	}
+	m.exceptsOneToolOnOnePath()
 	m.elicitsTheLink()
 	m.cannotBeTricked()
 }
@@ -76,6 +77,14 @@ func (m *mcpSystem) saysTheLinkInText(version string) {
 	}
 	contains(t, m.use(version, false, "delete_repo", version).str("text"), "declined")
 	m.ran()
+}
+
+// exceptsOneToolOnOnePath calls a tool that the server has yet to gain, and the excepted tool in another spelling and on another path.
+func (m *mcpSystem) exceptsOneToolOnOnePath() {
+	for _, call := range [][2]string{{"/mcp", "rename_repo"}, {"/mcp", "Read_Repo"}, {"/messages", "read_repo"}} {
+		_, got := send(m.t, m.proxy, "POST "+call[0], bearer(m.token), acceptsMCP, raw(toolCall(call[1], "a")))
+		m.call("POST "+linkPath(printedLinkIn(m.t, got.body))+"/decline", obj{}).is("200")
+	}
 }
 
 func (m *mcpSystem) elicitsTheLink() {

@@ -61,6 +61,19 @@ func (n npmUser) inTerminal(args string, approve func(link string)) {
 	}
 }
 
+// logsIn types a name and the password into npm login.
+func (n npmUser) logsIn(name string) {
+	n.t.Helper()
+	cmd := n.run("script", "--quiet", "--flush", "--return", "--command", "npm login", "/dev/null")
+	keyboard, p := must(cmd.StdinPipe()), launch(n.t, cmd)
+	p.await(n.t, "(Username:)")
+	fmt.Fprintln(keyboard, name)
+	p.await(n.t, "(Password:)")
+	fmt.Fprintln(keyboard, goodPassword)
+	<-p.ended
+	contains(n.t, p.output.String(), "Logged in")
+}
+
 func TestClientNpmPublishesToVerdaccioOnlyWithASecondFactor(t *testing.T) {
 	t.Parallel()
 	dir, address := t.TempDir(), freeAddress(t)
@@ -75,6 +88,7 @@ func TestClientNpmPublishesToVerdaccioOnlyWithASecondFactor(t *testing.T) {
 		equal(t, len(must(filepath.Glob(dir+"/storage/@acme/kit/*.tgz"))), len(versions))
 	}
 	dana, lee, kim := signInToVerdaccio(f, "dana"), signInToVerdaccio(f, "lee"), signInToVerdaccio(f, "kim")
+	npmUser{t: t, home: t.TempDir(), registry: f.proxy}.logsIn("dana")
 	danasApp, leesPasskey, kimsApp := f.withApp("npm:dana"), f.withPasskey("npm:lee"), f.withApp("npm:kim")
 	approveWhileItHas := func(versions ...string) func(string) {
 		return func(link string) {
@@ -110,12 +124,20 @@ func TestClientNpmPublishesToVerdaccioOnlyWithASecondFactor(t *testing.T) {
 	for route, by := range map[string]npmUser{
 		"PUT /app": kim, "PUT /@acme%2fkit": kim, "DELETE /@acme%2fkit/-rev/1": dana,
 		"POST /-/package/@acme%2fkit/dist-tags/next": dana, "PUT /-/package/@acme%2fkit/dist-tags/next": dana,
+		"POST /-/npm/v1/tokens": lee,
 	} {
 		_, got := send(t, f.proxy, route, bearer(by.token), raw(`"1.0.0"`))
 		got.is("403 otp_required")
 	}
 	has("1.0.0")
 	// What the recipe leaves open for npm login does not publish a package named "-".
-	_, got := send(t, f.proxy, "PUT /-/user/x", bearer(dana.token), obj{"name": "-", "versions": obj{}, "_attachments": obj{}})
-	contains(t, got.is("400").body, "password")
+	for _, route := range []string{"PUT /-/user/x", "PUT /-/user/x/-rev/1"} {
+		_, got := send(t, f.proxy, route, bearer(dana.token), obj{"name": "-", "versions": obj{}, "_attachments": obj{}})
+		contains(t, got.is("400").body, "password")
+	}
+	// An audit needs no proof. The 500 is Verdaccio's own, since its audit plugin is turned off here.
+	for _, address := range []string{direct, f.proxy} {
+		_, audited := send(t, address, "POST /-/npm/v1/security/advisories/bulk", gzipped(`{"@acme/kit":["1.0.0"]}`), asGzip)
+		audited.is("500")
+	}
 }

@@ -2,10 +2,15 @@ upstream: http://127.0.0.1:1880
 formOverride: false
 caller: {name: node-red, whoami: {url: /settings, subject: /user/username}, enrol: invite}
 default: public
+writes: {require: approval, wait: 2m}
 rules:
+  - {route: POST /auth/token, require: public}      # log in
+  - {route: POST /auth/revoke, require: public}     # log out
+  - {route: POST /settings/user, require: public}   # the editor's preferences
+  - {route: GET /comms, require: public}            # the editor's WebSocket
   - {route: POST /flows, require: approval, wait: 2m, describe: Deploy the flows}
-  # The Admin API has other ways to run code.
-  - {route: POST /flow, require: approval, wait: 2m}
-  - {route: "PUT /flow/{id}", require: approval, wait: 2m}
-  - {route: "DELETE /flow/{id}", require: approval, wait: 2m}
-  - {route: POST /nodes, require: approval, wait: 2m}
+tests:
+  - {request: GET /flows, needs: public}
+  - {request: POST /flows, needs: approval}
+  - {request: POST /nodes, needs: approval}
+  - {request: POST /inject/1a2b, needs: approval}
