@@ -23,7 +23,7 @@ type commands struct {
 	Mail        mailCommand        `cmd:"" help:"Try the mail server."`
 	Backup      backupCommand      `cmd:"" help:"Write the embedded database to a file, without its master key."`
 	Restore     restoreCommand     `cmd:"" help:"Fill a new data folder from a backup."`
-	Rules       rulesCommand       `cmd:"" help:"Check a gateway's rules file, or see which rule applies."`
+	Rules       rulesCommand       `cmd:"" help:"Draft or check a gateway's rules file, or see which rule applies."`
 	TOTP        totpCommand        `cmd:"" name:"totp" help:"Print the code for a secret, as an authenticator app would."`
 	Healthcheck healthcheckCommand `cmd:"" help:"Succeed if the server on this machine is ready."`
 	Version     versionCommand     `cmd:"" help:"Print the version."`

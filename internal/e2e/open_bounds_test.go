@@ -46,9 +46,9 @@ func TestStoredLinkIsAtMostItsBodyAnd16KiB(t *testing.T) {
 		"a target that does not fit is refused": func(_ *testing.T, f front, u *user) {
 			f.ask(u, "POST /transfers?memo="+strings.Repeat("a", 18_000), payLee).is("413 request_too_large")
 		},
-		"headers that do not fit are refused": func(_ *testing.T, f front, u *user) {
+		"a way back that does not fit is left out": func(t *testing.T, f front, u *user) {
 			referer := header{"Referer", f.address + "/" + strings.Repeat("a", 18_000)}
-			f.ask(u, "POST /transfers", raw("amount=500&to=Lee"), asForm, header{"Accept", "text/html"}, referer).is("413 request_too_large")
+			equal(t, f.view(fits(f, u, "POST /transfers", raw("amount=500&to=Lee"), asForm, header{"Accept", "text/html"}, referer)).str("returnUrl"), "")
 		},
 		"a long target that fits gets its link": func(t *testing.T, f front, u *user) {
 			target := "/transfers?memo=" + strings.Repeat("a", 4000)
