@@ -1,7 +1,6 @@
 package reading
 
 import (
-	"mime"
 	"regexp"
 	"slices"
 	"strings"
@@ -30,9 +29,6 @@ var dataTypes = strings.Fields(`
 	application/msgpack application/x-msgpack application/protobuf application/x-protobuf application/proto application/grpc
 	application/connect+proto application/jwt application/jose application/wasm application/javascript application/x-git-`)
 
-// wellFormed leaves out the commas, escapes and starred names on which parsers of a Content-Type differ.
-var wellFormed = regexp.MustCompile(`^[\w.+-]+/[\w.+-]+([ \t]*;[ \t]*[\w-]+=([\w.+'-]+|"[^"\\;]*"))*[ \t]*;?$`)
-
 type media struct {
 	kind     kind
 	charset  string
@@ -44,17 +40,17 @@ func mediaOf(headers []string) media {
 	if len(headers) == 0 || len(headers) == 1 && headers[0] == "" {
 		return media{kind: formKind} // as Rack takes it
 	}
-	if len(headers) > 1 || !wellFormed.MatchString(headers[0]) {
+	name, charset, boundary, ok := parseContentType(headers[0])
+	if len(headers) > 1 || !ok {
 		return media{}
 	}
-	name, parameters, err := mime.ParseMediaType(headers[0])
-	m, whole := media{charset: strings.ToLower(parameters["charset"]), boundary: parameters["boundary"]}, strings.ToLower(headers[0])
+	m, whole := media{charset: strings.ToLower(charset), boundary: boundary}, string(lowerASCII([]byte(headers[0])))
 	saysJSON := func(text string) bool { return strings.Contains(text, "/json") || strings.Contains(text, "+json") }
 	switch {
-	case err != nil, strings.Count(whole, "charset") > min(len(m.charset), 1), saysJSON(whole) != saysJSON(name): // Some servers only search the header.
+	case strings.Count(whole, "charset") > min(len(m.charset), 1), saysJSON(whole) != saysJSON(name): // Some servers only search the header.
 	case strings.HasPrefix(name, "multipart/"):
 		if isBoundary.MatchString(m.boundary) && strings.Count(whole, "boundary=") == 1 &&
-			strings.Index(whole, "boundary") == strings.Index(headers[0], "boundary=") {
+			strings.Index(strings.ToLower(headers[0]), "boundary") == strings.Index(headers[0], "boundary=") {
 			m.kind = multipartKind
 		}
 	case saysJSON(name), strings.HasPrefix(name, "application/x-amz-json"), name == "application/csp-report":

@@ -2,9 +2,10 @@ package reading
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // A multipart form is understood only as RFC 7578 has clients write it. Parsers
@@ -63,7 +64,7 @@ func readPart(part []byte) (f field, ok bool) {
 		case "content-disposition":
 			ok = f.name == "" && f.readDisposition(text)
 		case "content-type":
-			types, ok = append(types, text), !namesField.MatchString(text)
+			types, ok = append(types, text), !namesField(text)
 		case "content-length":
 			ok = strings.Trim(text, "0123456789") == ""
 		case "content-transfer-encoding":
@@ -76,32 +77,88 @@ func readPart(part []byte) (f field, ok bool) {
 		}
 	}
 	f.value = value
-	if types == nil || f.file && len(types) == 1 && !strings.Contains(strings.ToLower(types[0]), "multipart") {
+	if types == nil || f.file && len(types) == 1 && !strings.Contains(asASCII(types[0]), "multipart") {
 		return f, f.name != ""
 	}
 	m := mediaOf(types)
 	return f, f.name != "" && m.kind != unknownKind && m.kind != multipartKind && slices.Contains(charsets, m.charset)
 }
 
-var (
-	parameter = regexp.MustCompile(`^; ?(name|filename\*?)=(?:"((?:[^"\\]|\\.)*)"|([\w.%'\[\]+~-]+))`)
-	// Some servers search a part's whole head for its name.
-	namesField = regexp.MustCompile(`(?i)name[\s*\d]*=|content-\w+:`)
-)
-
 func (f *field) readDisposition(text string) bool {
 	text, ok := strings.CutPrefix(text, "form-data")
 	for ok && text != "" {
-		found := parameter.FindStringSubmatch(text)
-		if found == nil {
+		var name, value string
+		if name, value, text, ok = cutParameter(text); !ok || namesField(value) {
 			return false
 		}
-		value := found[2] + found[3]
-		if text, ok = text[len(found[0]):], !namesField.MatchString(value); found[1] != "name" {
+		if name != "name" {
 			f.file = true
 		} else {
-			f.name, ok = value, ok && f.name == "" && value != "" && !strings.Contains(value, `\`)
+			f.name, ok = value, f.name == "" && value != "" && !strings.Contains(value, `\`)
 		}
 	}
 	return ok && f.name != ""
+}
+
+var bareValueBytes = setOf(wordCharacters + ".%'[]+~-")
+
+// cutParameter takes a name or a file name, such as `; name="a"`, off a Content-Disposition. It leaves escapes as they are.
+func cutParameter(text string) (name, value, rest string, ok bool) {
+	text, ok = strings.CutPrefix(text, ";")
+	name, text, _ = strings.Cut(strings.TrimPrefix(text, " "), "=")
+	if !ok || name != "name" && name != "filename" && name != "filename*" {
+		return "", "", "", false
+	}
+	if !strings.HasPrefix(text, `"`) {
+		value, rest = bareValueBytes.cut(text)
+		return name, value, rest, value != ""
+	}
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case '"':
+			return name, text[1:i], text[i+1:], true
+		}
+	}
+	return "", "", "", false
+}
+
+// asASCII puts text in lower case, for a search for ASCII. Servers that ignore case may take the dotted I, the long s and the Kelvin sign for i, s and k.
+func asASCII(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r < utf8.RuneSelf:
+			return unicode.ToLower(r)
+		case r == '\u0130':
+			return 'i'
+		case r == '\u212a':
+			return 'k'
+		case r == '\u017f':
+			return 's'
+		}
+		return '?'
+	}, text)
+}
+
+var afterNameBytes = setOf(" \t\n\f\r*0123456789")
+
+// namesField reports whether text has something like "name=", "NAME*0 =" or "Content-ID:".
+// Some servers search a part's whole head for its name.
+func namesField(text string) bool {
+	if !strings.ContainsAny(text, "=:") {
+		return false
+	}
+	text = asASCII(text)
+	for _, after, found := strings.Cut(text, "name"); found; _, after, found = strings.Cut(after, "name") {
+		if _, rest := afterNameBytes.cut(after); strings.HasPrefix(rest, "=") {
+			return true
+		}
+	}
+	for _, after, found := strings.Cut(text, "content-"); found; _, after, found = strings.Cut(after, "content-") {
+		if word, rest := wordBytes.cut(after); word != "" && strings.HasPrefix(rest, ":") {
+			return true
+		}
+	}
+	return false
 }
