@@ -29,9 +29,9 @@ func pairs(form string, visit func(name, value string) error) error {
 // formHas cuts at semicolons too, as some servers do.
 func formHas(form string, wanted func(name string) bool) bool {
 	for form != "" {
-		end := strings.IndexAny(form, "&;")
-		if end < 0 {
-			end = len(form)
+		end := 0
+		for end < len(form) && form[end] != '&' && form[end] != ';' {
+			end++
 		}
 		if name, _, _ := strings.Cut(form[:end], "="); wanted(name) {
 			return true

@@ -1,6 +1,8 @@
 package reading
 
 import (
+	"bytes"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -18,30 +20,65 @@ func FoldName(name string) string { return foldUpTo(name, 18*len(name)) } // U+F
 // stops once the result is longer, so that no name costs more than reading it.
 func foldUpTo(name string, most int) string {
 	folded := make([]byte, 0, 64)
-	keep := func(r rune) {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			folded = utf8.AppendRune(folded, unicode.ToLower(unicode.ToUpper(r)))
-		}
-	}
-	for i, r := range name {
-		if len(folded) > most {
-			break
-		}
-		var plainer []byte
-		if r >= utf8.RuneSelf {
-			plainer = norm.NFKD.PropertiesString(name[i:]).Decomposition()
-		}
-		if plainer == nil {
-			keep(r)
-		}
-		for len(plainer) > 0 && len(folded) <= most {
-			piece, size := utf8.DecodeRune(plainer)
-			keep(piece)
-			plainer = plainer[size:]
-		}
-	}
+	fold(name, func(r rune) bool {
+		folded = utf8.AppendRune(folded, r)
+		return len(folded) <= most
+	})
 	return string(folded)
 }
 
-// foldsTo reports whether a server may take a name for one that is folded already.
-func foldsTo(name, folded string) bool { return foldUpTo(name, len(folded)) == folded }
+// foldsTo reports whether a server may take a name for one that is folded already. It stops at the first difference.
+func foldsTo(name, folded string) bool {
+	same := true
+	fold(name, func(r rune) bool {
+		want, size := utf8.DecodeRuneInString(folded)
+		same, folded = r == want, folded[size:]
+		return same
+	})
+	return same && folded == ""
+}
+
+// fold hands over the letters and digits of a name, decomposed and in lower case, while more returns true.
+func fold(name string, more func(rune) bool) {
+	for i, r := range name {
+		var plainer []byte
+		if r >= utf8.RuneSelf {
+			if r < tabled && foldsToNothing()[r] {
+				continue
+			}
+			plainer = norm.NFKD.PropertiesString(name[i:]).Decomposition()
+		}
+		if plainer == nil && isKept(r) && !more(foldCase(r)) {
+			return
+		}
+		for len(plainer) > 0 {
+			piece, size := utf8.DecodeRune(plainer)
+			if isKept(piece) && !more(foldCase(piece)) {
+				return
+			}
+			plainer = plainer[size:]
+		}
+	}
+}
+
+func isKept(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+func foldCase(r rune) rune {
+	if 0x600 <= r && r <= 0x6ff { // Arabic has no case, and its ligatures decompose into the most letters.
+		return r
+	}
+	return unicode.ToLower(unicode.ToUpper(r))
+}
+
+// tabled is the end of Unicode's first two planes. No sign beyond them decomposes.
+const tabled = 2 << 16
+
+// foldsToNothing marks the signs and accents, which make a name long without ending its comparison. It is built when first needed.
+var foldsToNothing = sync.OnceValue(func() []bool {
+	table := make([]bool, tabled)
+	for r := range rune(tabled) {
+		plainer := norm.NFKD.PropertiesString(string(r)).Decomposition()
+		table[r] = plainer == nil && !isKept(r) || plainer != nil && !bytes.ContainsFunc(plainer, isKept)
+	}
+	return table
+})

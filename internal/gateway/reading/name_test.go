@@ -21,3 +21,14 @@ func TestFoldingStopsOnceANameCannotMatch(t *testing.T) {
 		t.Errorf("%d bytes were folded", len(folded))
 	}
 }
+
+func FuzzComparingStopsEarlyWithTheSameAnswer(f *testing.F) {
+	f.Add("ｄelete-Répo", "delete_repo")
+	f.Add("a\ufdfa", "a")
+	f.Add("-", "")
+	f.Fuzz(func(t *testing.T, name, other string) {
+		if folded := FoldName(other); !foldsTo(other, folded) || foldsTo(name, folded) != (FoldName(name) == folded) {
+			t.Errorf("%q, %q", name, other)
+		}
+	})
+}

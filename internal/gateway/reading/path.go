@@ -97,7 +97,7 @@ func decode(text, keep string) string {
 	}
 	out := make([]byte, 0, len(text))
 	for i := 0; i < len(text); i++ {
-		if text[i] == '%' && i+2 < len(text) {
+		if text[i] == '%' && i+2 < len(text) && hexDigits[text[i+1]] && hexDigits[text[i+2]] { // ParseUint's errors are costly.
 			if b, err := strconv.ParseUint(text[i+1:i+3], 16, 8); err == nil && strings.IndexByte(keep, byte(b)) < 0 {
 				out, i = append(out, byte(b)), i+2
 				continue

@@ -13,6 +13,9 @@ import (
 // that is too large to read. The error is ErrNotSent if the answer is in a body that is not.
 func (r *Request) HasAccessToken(ctx context.Context) (has bool, err error) {
 	isToken := func(name string) bool {
+		if name == "" { // A form can have one of these in each byte.
+			return false
+		}
 		base, _, _ := strings.Cut(strings.TrimLeft(Decode(name), "[]"), "[")
 		return foldsTo(base, "accesstoken")
 	}
