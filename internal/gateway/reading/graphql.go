@@ -9,12 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
-	"github.com/vektah/gqlparser/v2/ast"
-	"github.com/vektah/gqlparser/v2/parser"
 )
-
-// maxTokens bounds the parser's memory and depth, for each call.
-const maxTokens = 20_000
 
 // Watch says which mutation fields the rules are for.
 type Watch struct {
@@ -121,8 +116,8 @@ func (m *Mutations) add(c call, watch Watch) (hidden bool) {
 			m.Fields = append(m.Fields, strings.Clone(field))
 		}
 	}
-	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: c.query}, maxTokens)
-	if unparsed := err != nil || len(document.Operations) == 0; unparsed || doubtful(c.query) {
+	document, parsed := parseDocument(c.query)
+	if unparsed := !parsed || len(document.operations) == 0; unparsed || doubtful(c.query) {
 		if watch.AllBut != nil { // No parser runs a mutation in a text that lacks the word.
 			m.uncounted = strings.Contains(c.query, "mutation")
 			return unparsed || c.hidden || !c.matchesHash()
@@ -133,15 +128,12 @@ func (m *Mutations) add(c call, watch Watch) (hidden bool) {
 		}
 		return unparsed || c.hidden || !c.matchesHash()
 	}
-	named := c.operationName != "" && document.Operations.ForName(c.operationName) != nil
+	named := c.operationName != "" && slices.ContainsFunc(document.operations, func(o operation) bool { return o.name == c.operationName })
 	// One walk serves all operations, so a fragment is entered once. Only one of them will run.
-	w := walk{count: count, fragments: map[string][]ast.SelectionSet{}, seen: map[[2]string]bool{}}
-	for _, fragment := range document.Fragments {
-		w.fragments[fragment.Name] = append(w.fragments[fragment.Name], fragment.SelectionSet)
-	}
-	for _, operation := range document.Operations {
-		if operation.Operation == ast.Mutation && (!named || operation.Name == c.operationName) {
-			w.collect(operation.SelectionSet)
+	w := walk{count: count, fragments: document.fragments, seen: map[selection]bool{}}
+	for _, operation := range document.operations {
+		if !named || operation.name == c.operationName {
+			w.collect(operation.mutates)
 		}
 	}
 	return c.hidden || w.undefined || !c.matchesHash()
@@ -172,12 +164,13 @@ func (c call) matchesHash() bool {
 			hashes := 0
 			err := readJSON(stored, func(decoder *jsontext.Decoder) error {
 				return members(decoder, func(name string, value jsontext.Value) error {
-					if hash, _ := textOf(value); strings.EqualFold(name, "sha256Hash") {
+					if strings.EqualFold(name, "sha256Hash") {
+						hash, _ := textOf(value)
 						hashes, matches = hashes+1, matches && hash == hex.EncodeToString(sum[:])
 					}
 					return nil
 				})
-			})
+			}, checkedBefore)
 			matches = matches && hashes > 0
 			return err
 		})
@@ -188,27 +181,20 @@ func (c call) matchesHash() bool {
 // walk is CollectFields (GraphQL, section 6.3.2), with @skip and type conditions taken to let everything through.
 type walk struct {
 	count     func(field string)
-	fragments map[string][]ast.SelectionSet
-	seen      map[[2]string]bool
+	fragments map[string][]selection
+	seen      map[selection]bool
 	undefined bool // a fragment is not in the text
 }
 
-func (w *walk) collect(selections ast.SelectionSet) {
-	for _, selection := range selections {
-		switch s := selection.(type) {
-		case *ast.Field:
-			if key := [2]string{s.Alias, s.Name}; !w.seen[key] { // Fields under one alias merge, and run once.
-				w.seen[key] = true
-				w.count(s.Name)
-			}
-		case *ast.InlineFragment:
-			w.collect(s.SelectionSet)
-		case *ast.FragmentSpread:
-			definitions, defined := w.fragments[s.Name]
-			w.fragments[s.Name], w.undefined = nil, w.undefined || !defined
-			for _, set := range definitions {
-				w.collect(set)
-			}
+func (w *walk) collect(selections []selection) {
+	for _, s := range selections {
+		if s.isSpread() {
+			inside, defined := w.fragments[s.name]
+			w.fragments[s.name], w.undefined = nil, w.undefined || !defined
+			w.collect(inside)
+		} else if !w.seen[s] { // Fields under one alias merge, and run once.
+			w.seen[s] = true
+			w.count(s.name)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
@@ -113,9 +114,12 @@ func (c content) callsFromParts() (calls []call, err error) {
 
 // checkUploadMap requires that files go into variables, and not over a query or a name.
 func checkUploadMap(text []byte) error {
+	var source bytes.Buffer
+	list := new(jsontext.Decoder)
 	return readJSON(text, func(decoder *jsontext.Decoder) error {
 		return members(decoder, func(_ string, paths jsontext.Value) error {
-			list := jsontext.NewDecoder(strings.NewReader(string(paths)), jsontext.AllowInvalidUTF8(true))
+			source = *bytes.NewBuffer(paths)
+			list.Reset(&source, jsontext.AllowInvalidUTF8(true), checkedBefore)
 			for token, err := list.ReadToken(); err == nil; token, err = list.ReadToken() {
 				if token.Kind() == '"' && !strings.HasPrefix(strings.TrimLeft(token.String(), "0123456789."), "variables.") {
 					return errMultipart

@@ -71,7 +71,10 @@ func textOf(value jsontext.Value) (string, bool) {
 	return string(text), err == nil
 }
 
-// at returns what some names lead to, or nil.
+// checkedBefore is for JSON that has been read once. Looking for repeated keys is most of what a wide object costs.
+var checkedBefore = jsontext.AllowDuplicateNames(true)
+
+// at returns what some names lead to, or nil. The value must be part of JSON that has been read.
 func at(value jsontext.Value, names ...string) jsontext.Value {
 	for _, name := range names {
 		var found jsontext.Value
@@ -82,7 +85,7 @@ func at(value jsontext.Value, names ...string) jsontext.Value {
 				}
 				return nil
 			})
-		})
+		}, checkedBefore)
 		value = found
 	}
 	return value

@@ -112,7 +112,7 @@ func (m *Message) readOne(decoder *jsontext.Decoder) error {
 	case foldsTo(m.method, "toolscall") && more:
 		return errMessage
 	case foldsTo(m.method, "toolscall"):
-		return readJSON(params, m.readCall)
+		return readJSON(params, m.readCall, checkedBefore)
 	}
 	return nil
 }
@@ -139,7 +139,7 @@ func (m *Message) readCall(decoder *jsontext.Decoder) error {
 					}
 					return nil
 				})
-			})
+			}, checkedBefore)
 		case "name":
 			m.name, _ = textOf(value)
 		case "arguments":
