@@ -57,6 +57,9 @@ func (l *lease) unpack(encoding string, packed []byte) ([]byte, error) {
 	if err != nil {
 		return nil, errPacking
 	}
+	if err := checkBlocks(packed[len(packed)-source.Len():], l.limit); err != nil {
+		return nil, err
+	}
 	text, err := l.buffer(stream, -1, l.take)
 	if errors.Is(err, ErrBroken) || err == nil && source.Len() > 0 {
 		return nil, errPacking
