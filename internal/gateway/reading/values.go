@@ -36,6 +36,8 @@ type Values struct {
 	Query map[string]any
 	// Params is the query and a form together, as PHP's $_REQUEST and Rails have them.
 	Params map[string]any
+	// Bytes is the size of the decoded body and the query together.
+	Bytes int
 }
 
 const errTwoWays = Unread("or the query has a name that a rule uses twice, in another spelling, or in another place")
@@ -50,7 +52,7 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		return errTwoWays
 	}
 	read := func(c content) (err error) {
-		var v Values
+		v := Values{Bytes: len(c.text) + len(r.Query)}
 		if v.Query, err = newFinder(slices.Concat(names.Query, names.Params), names.Body).form(r.Query); err != nil {
 			return err
 		}

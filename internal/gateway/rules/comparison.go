@@ -35,9 +35,14 @@ func strictComparisons() []cel.EnvOption {
 	}
 }
 
+var errTypes = sharedErr("the types differ")
+
+// sharedErr returns an error that all requests can use. CEL writes a node's id into an error that has none.
+func sharedErr(text string) ref.Val { return types.NewErrWithNodeID(-1, "%s", text) }
+
 func equals(a, b ref.Val) ref.Val {
 	if a.Type() != b.Type() && (!isNumber(a) || !isNumber(b)) {
-		return types.NewErr("the types differ")
+		return errTypes
 	}
 	return a.Equal(b)
 }

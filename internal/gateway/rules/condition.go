@@ -49,7 +49,8 @@ func parseCondition(text string, route Route) (*Condition, error) {
 	if c.uses, err = usesOf(checked.NativeRep().Expr(), route); err != nil {
 		return nil, err
 	}
-	c.program, err = env.Program(checked, cel.CustomDecoratorV2(plainArithmetic), cel.CostTracking(sizes{}), cel.CostLimit(maxCost), cel.InterruptCheckFrequency(100))
+	c.program, err = env.Program(checked, cel.CustomDecoratorV2(plainArithmetic), cel.OptimizeRegex(compiledOnce),
+		cel.CostTracking(sizes{}), cel.CostLimit(maxCost), cel.InterruptCheckFrequency(100))
 	return c, err
 }
 
@@ -79,7 +80,7 @@ func (c *Condition) holds(ctx context.Context, r *reading.Request, route Route, 
 			"body": bodyValue(v.Body, true), "query": v.Query, "params": bodyValue(v.Params, true),
 			"caller": map[string]string{"subject": who.Subject, "email": who.Email},
 		}
-		holds, doubt = c.evaluate(ctx, inputs, paths)
+		holds, doubt = c.evaluate(ctx, inputs, paths, budgetFor(v.Bytes))
 		return nil
 	})
 	if reading.IsUnread(err) && !errors.Is(err, reading.ErrNoRoom) {
@@ -88,9 +89,12 @@ func (c *Condition) holds(ctx context.Context, r *reading.Request, route Route, 
 	return holds, doubt, err
 }
 
-func (c *Condition) evaluate(ctx context.Context, inputs map[string]any, paths []pathValues) (holds bool, doubt string) {
+func (c *Condition) evaluate(ctx context.Context, inputs map[string]any, paths []pathValues, budget uint64) (holds bool, doubt string) {
 	spent := uint64(0)
 	for _, path := range paths {
+		if spent > budget {
+			return true, "the condition would take too long"
+		}
 		inputs["path"] = map[string]string(path)
 		answer, details, err := c.program.ContextEval(ctx, inputs)
 		switch {
@@ -99,9 +103,7 @@ func (c *Condition) evaluate(ctx context.Context, inputs map[string]any, paths [
 		case answer.Value() != false:
 			return true, ""
 		}
-		if spent += *details.ActualCost(); spent > maxCost {
-			return true, "the condition would take too long"
-		}
+		spent += *details.ActualCost()
 	}
 	return false, ""
 }

@@ -31,8 +31,8 @@ func bodyValue(value any, top bool) any {
 }
 
 var (
-	errGarbled  = types.NewErr("servers read the value in different ways")
-	errListLike = types.NewErr("an object may be taken for a list")
+	errGarbled  = sharedErr("servers read the value in different ways")
+	errListLike = sharedErr("an object may be taken for a list")
 )
 
 // object is a JSON object or a form. CEL goes through an object's keys, where PHP

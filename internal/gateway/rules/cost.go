@@ -7,8 +7,11 @@ import (
 	"cel.dev/cel-go/cel"
 	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/cost"
+	"cel.dev/cel-go/common/overloads"
+	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
 	"cel.dev/cel-go/common/types/traits"
+	"cel.dev/cel-go/interpreter"
 )
 
 const (
@@ -17,6 +20,24 @@ const (
 	// assumedSize is that of a request's lists and strings, when a file is checked.
 	assumedSize = 1000
 )
+
+// budgetFor is what a condition may have spent on a request of some size, and still be
+// evaluated for another meaning of its path. Each meaning goes through the body again.
+func budgetFor(bytes int) uint64 {
+	const least, perByte = 10_000, 6
+	return min(least+perByte*uint64(max(bytes, 0)), maxCost)
+}
+
+// compiledOnce keeps a loop from compiling a pattern of matches() for each item. A faulty pattern is left to fail where it is used.
+var compiledOnce = &interpreter.RegexOptimization{
+	Function: overloads.Matches, RegexIndex: 1,
+	Factory: func(call interpreter.InterpretableCall, pattern string) (interpreter.InterpretableCall, error) {
+		if compiled, err := interpreter.MatchesRegexOptimization.Factory(call, pattern); err == nil {
+			return compiled, nil
+		}
+		return call, nil
+	},
+}
 
 // checkCost refuses an expression whose cost grows with the square of the request.
 func checkCost(env *cel.Env, checked *cel.Ast) error {
@@ -57,6 +78,9 @@ func (sizes) CallCost(function, _ string, args []ref.Val, _ ref.Val) *uint64 {
 	cost := uint64(1)
 	if sized, ok := args[1].(traits.Sizer); ok {
 		size, _ := sized.Size().Value().(int64)
+		if args[1].Type() == types.StringType { // CEL's own rate for going through text.
+			size /= 10
+		}
 		cost += uint64(max(size, 0))
 	}
 	return &cost

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -18,9 +19,9 @@ import (
 // doubleOf converts a body's number. One that a double would round is an error where it is used.
 func doubleOf(n reading.Number) ref.Val {
 	const exactDigits = 15
-	digits, _, _ := strings.Cut(strings.ToLower(string(n)), "e")
-	digits = strings.Trim(strings.Replace(digits, ".", "", 1), "-0")
-	if len(digits) <= exactDigits {
+	written, exponent, _ := strings.Cut(strings.ToLower(string(n)), "e")
+	digits := strings.Trim(strings.Replace(written, ".", "", 1), "-0")
+	if len(digits) <= exactDigits && (digits == "" || inRange(written, exponent)) {
 		if double, err := strconv.ParseFloat(string(n), 64); err == nil && (double != 0 || digits == "") {
 			return types.Double(double)
 		}
@@ -28,7 +29,19 @@ func doubleOf(n reading.Number) ref.Val {
 	return errInexact
 }
 
-var errInexact = types.NewErr("the number does not fit a double")
+// inRange reports whether a number other than zero is at least 1e-307 and under 1e308, whatever its sign. Just outside
+// that range a double loses digits or overflows, and ParseFloat takes hundreds of times as long.
+func inRange(written, exponent string) bool {
+	const most = 307
+	power, err := strconv.ParseInt(cmp.Or(exponent, "0"), 10, 32)
+	whole, fraction, _ := strings.Cut(strings.TrimLeft(written, "-0"), ".")
+	if power += int64(len(whole)) - 1; whole == "" {
+		power -= int64(len(fraction) - len(strings.TrimLeft(fraction, "0")))
+	}
+	return err == nil && -most <= power && power <= most
+}
+
+var errInexact = sharedErr("the number does not fit a double")
 
 // plainArithmetic replaces CEL's arithmetic, in which a body's numbers, being doubles,
 // cannot be divided by 100, and in which NaN is neither over a threshold nor under it.
@@ -70,7 +83,7 @@ func calculate(operator string, a, b ref.Val) ref.Val {
 	} else if v, can := a.(traits.Modder); can && operator == operators.Modulo {
 		return v.Modulo(b)
 	}
-	return types.NewErr("the types differ")
+	return errTypes
 }
 
 func isNumber(v ref.Val) bool {
