@@ -164,8 +164,9 @@ func (c *prefixCode) assign(lengths []int) {
 		}
 	}
 	var next [16]int
-	for length := 1; length < c.longest; length++ {
-		next[length+1] = next[length] + c.counts[length]
+	shorter := 0
+	for length, count := range c.counts {
+		next[length], shorter = shorter, shorter+count
 	}
 	for symbol, length := range lengths {
 		if length > 0 {

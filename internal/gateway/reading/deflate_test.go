@@ -25,7 +25,7 @@ func deflated(text []byte, level, piece int) []byte {
 }
 
 func TestCompressorsStayWithinTheLimitOnBlocks(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // The texts are to be the same in each run.
+	random := rand.New(rand.NewPCG(1, 1))
 	var records, skewed []byte
 	for len(records) < 64<<10 {
 		records = fmt.Appendf(records, `{"id":%d,"key":"%x","name":"Zoë"},`, random.IntN(1000), random.Uint64())

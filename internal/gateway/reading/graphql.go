@@ -150,6 +150,9 @@ func doubtful(text string) bool {
 	return strings.Contains(text, "#") && strings.ContainsAny(text, "\u0085\u2028\u2029\x00")
 }
 
+// maxPersistedBytes is far more than a version and a hash take.
+const maxPersistedBytes = 4 << 10
+
 // matchesHash reports whether a call's persisted query, if it names one, is its text.
 func (c call) matchesHash() bool {
 	if len(c.extensions) == 0 {
@@ -160,6 +163,9 @@ func (c call) matchesHash() bool {
 		return members(decoder, func(name string, stored jsontext.Value) error {
 			if !strings.EqualFold(name, "persistedQuery") {
 				return nil
+			}
+			if len(stored) > maxPersistedBytes {
+				return errJSON
 			}
 			hashes := 0
 			err := readJSON(stored, func(decoder *jsontext.Decoder) error {
@@ -174,7 +180,7 @@ func (c call) matchesHash() bool {
 			matches = matches && hashes > 0
 			return err
 		})
-	})
+	}, jsontext.AllowDuplicateNames(c.extensionsRead))
 	return err == nil && matches
 }
 

@@ -15,6 +15,7 @@ const maxBatch = 100
 type call struct {
 	query, operationName string
 	extensions           []byte
+	extensionsRead       bool // as part of the call's JSON
 	// hidden is whether it may run a stored query, in place of any text.
 	hidden bool
 	given  []string
@@ -58,7 +59,7 @@ func callsFromJSON(text []byte) (calls []call, err error) {
 				if name == "query" || name == "operationName" {
 					return Unread("has a query or an operationName that is not a string")
 				}
-				text = string(value)
+				text, c.extensionsRead = string(value), c.extensionsRead || name == "extensions"
 			}
 			return c.set(name, text)
 		})
@@ -115,9 +116,12 @@ func (c content) callsFromParts() (calls []call, err error) {
 // checkUploadMap requires that files go into variables, and not over a query or a name.
 func checkUploadMap(text []byte) error {
 	var source bytes.Buffer
-	list := new(jsontext.Decoder)
+	list, files := new(jsontext.Decoder), 0
 	return readJSON(text, func(decoder *jsontext.Decoder) error {
 		return members(decoder, func(_ string, paths jsontext.Value) error {
+			if files++; files > maxParts { // Each is the name of a part.
+				return errMultipart
+			}
 			source = *bytes.NewBuffer(paths)
 			list.Reset(&source, jsontext.AllowInvalidUTF8(true), checkedBefore)
 			for token, err := list.ReadToken(); err == nil; token, err = list.ReadToken() {

@@ -59,6 +59,8 @@ var graphQLCases = []struct{ query, contentType, encoding, body, want string }{
 	{body: "[{" + persisted(change) + "},{" + persisted(change) + "}]", want: "2?"},
 	{body: `[{"id":"7"},` + body(change) + "]", want: "2?"},
 	{body: body("{ me }", ",", persisted(change)), want: "1?"},
+	{body: body("{ me }", ",", strings.Replace(persisted("{ me }"), `"sha`, strings.Repeat(" ", maxPersistedBytes)+`"sha`, 1)), want: "1?"},
+	{body: body("{ me }", `,"extensions":"{\"a\":1,\"a\":2}"`), want: "1?"},
 	{body: body("{ me }", `,"documentId":"7"`), want: "1?"},
 	{query: "op=Change", body: body(change), want: "1?"},
 	{body: body("mutation { a(b: [\"\"\"c\"\"\"\" \"]) changeBalance #\"])\n}"), want: "1"},
