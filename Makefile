@@ -37,7 +37,9 @@ fuzz: ## Run each fuzz target for a few seconds (FUZZTIME=3s)
 		go test "./$${file%/*}" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(or $(FUZZTIME),3s) -fuzzminimizetime 5x || exit; \
 	done
 
-bench: build ## Measure speed and memory against baselines (about 8 minutes)
+bench: build ## Measure speed and memory against baselines (about 12 minutes)
+	go test ./internal/gateway -run '^$$' -bench Cost -benchtime 1x -timeout 30m
+	go test ./internal/e2e -count=1 -v -run '^TestStoredLinkIsAtMost'
 	go run ./internal/tools/bench/speed -stepgate $(BIN)
 
 bench-import: build ## Measure importing 100,000 and 1,000,000 users
