@@ -23,7 +23,7 @@ const mostTimesPlain = 20
 // BenchmarkCost compares the CPU time of costly bodies with that of ordinary JSON records under the
 // same rule. It times itself, so run it with -benchtime 1x. "doubted" is 1 if the body was not read without doubt.
 func BenchmarkCost(b *testing.B) {
-	for _, size := range []int{32 << 10, 1 << 20, 16 << 20} {
+	for _, size := range []int{4 << 10, 32 << 10, 1 << 20, 16 << 20} {
 		for _, rule := range costedRules() {
 			b.Run(fmt.Sprintf("%dKiB/%s", size>>10, rule.name), func(b *testing.B) {
 				file, err := rules.Parse(fmt.Appendf(nil, "default: public\nmaxBody: %dMiB\nrules:\n%s", max(size>>20, 1), rule.text))

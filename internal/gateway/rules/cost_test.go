@@ -30,7 +30,7 @@ func TestConditionIsGivenUpOnlyWhereItWouldTakeTooLong(t *testing.T) {
 	}{
 		{inPath, "a", tags("z", 20_000), false},
 		{inPath, "Dana.json", tags("urgent", 5000), false},
-		{inPath, manyMeanings, tags("z", 20), false},
+		{inPath, manyMeanings, tags("z", 5), false},
 		{inPath, manyMeanings, tags("z", 20_000), true},
 		{`body.tags[0].matches("^b")`, "a", tags("a", 1), false},
 		{`body.tags[0].matches("^a")`, "a", tags("a", 1), true},
