@@ -18,9 +18,18 @@ const (
 
 // field is a parameter of a form.
 type field struct {
-	name  string
-	value []byte
-	file  bool
+	name    string
+	value   []byte
+	file    bool
+	charset string // if the part has one of its own
+}
+
+// isText reports whether every server finds the same text in the value. Only some heed a part's own charset.
+func (f field) isText() bool {
+	if f.charset == "" || strings.HasPrefix(f.charset, "utf") {
+		return !f.file && utf8.Valid(f.value)
+	}
+	return !f.file && !slices.ContainsFunc(f.value, func(b byte) bool { return b >= utf8.RuneSelf })
 }
 
 func (c content) parts(visit func(field) error) error {
@@ -81,6 +90,7 @@ func readPart(part []byte) (f field, ok bool) {
 		return f, f.name != ""
 	}
 	m := mediaOf(types)
+	f.charset = m.charset
 	return f, f.name != "" && m.kind != unknownKind && m.kind != multipartKind && slices.Contains(charsets, m.charset)
 }
 

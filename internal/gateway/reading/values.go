@@ -158,7 +158,7 @@ func (f *finder) body(c content) (body any, err error) {
 		return fields, c.parts(func(part field) error {
 			if len(fields) == maxParameters || Decode(part.name) != part.name {
 				return errMultipart
-			} else if part.file || !utf8.Valid(part.value) {
+			} else if !part.isText() {
 				return f.put(fields, part.name, nil, true)
 			}
 			return f.put(fields, part.name, string(part.value), true)

@@ -54,6 +54,8 @@ var conditionCases = []struct {
 	{when: `"admin" in body.roles`, body: `{"roles":"admin"}`},
 	{when: `body.roles.exists(r, r == "admin")`, body: `{"roles":{"x":"admin"}}`},
 	{when: `body.roles.filter(r, r != "user").size() > 0`, body: `{"roles":{"user":"admin"}}`},
+	{when: `body.to != "Zoë"`, contentType: "multipart/form-data; boundary=x",
+		body: "--x\r\nContent-Disposition: form-data; name=to\r\nContent-Type: text/plain; charset=iso-8859-1\r\n\r\nZoë\r\n--x--"},
 	{when: `params.action == "drop"`, contentType: form, body: "action=drop"},
 	{when: `params.action == "drop"`, target: "?action=list", contentType: form, body: "action=list"},
 	{when: `params.action == "drop"`, target: "?action=list", body: `{"action":"drop"}`},

@@ -45,7 +45,8 @@ var errInexact = sharedErr("the number does not fit a double")
 
 // plainArithmetic replaces CEL's arithmetic, in which a body's numbers, being doubles,
 // cannot be divided by 100, and in which NaN is neither over a threshold nor under it.
-func plainArithmetic(step interpreter.InterpretableV2) (interpreter.InterpretableV2, error) { //nolint:unparam // CEL asks for this signature.
+// It cannot fail; CEL asks for the error.
+func plainArithmetic(step interpreter.InterpretableV2) (interpreter.InterpretableV2, error) {
 	call, isCall := step.(interpreter.InterpretableCall)
 	if !isCall {
 		return step, nil
