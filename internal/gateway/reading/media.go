@@ -29,16 +29,24 @@ var dataTypes = strings.Fields(`
 	application/msgpack application/x-msgpack application/protobuf application/x-protobuf application/proto application/grpc
 	application/connect+proto application/jwt application/jose application/wasm application/javascript application/x-git-`)
 
+const (
+	formMediaType = "application/x-www-form-urlencoded"
+	// encodedWord begins text that Tomcat decodes as mail does (RFC 2047), and other servers leave as it is.
+	encodedWord = "=?"
+)
+
 type media struct {
 	kind     kind
 	charset  string
 	boundary string
+	// unusual is whether only some servers find fields in it.
+	unusual bool
 }
 
 // mediaOf reads the Content-Type headers of a request or a part.
 func mediaOf(headers []string) media {
 	if len(headers) == 0 || len(headers) == 1 && headers[0] == "" {
-		return media{kind: formKind} // as Rack takes it
+		return media{kind: formKind, unusual: true} // as Rack takes it
 	}
 	name, charset, boundary, ok := parseContentType(headers[0])
 	if len(headers) > 1 || !ok {
@@ -47,15 +55,18 @@ func mediaOf(headers []string) media {
 	m, whole := media{charset: strings.ToLower(charset), boundary: boundary}, string(lowerASCII([]byte(headers[0])))
 	saysJSON := func(text string) bool { return strings.Contains(text, "/json") || strings.Contains(text, "+json") }
 	switch {
-	case strings.Count(whole, "charset") > min(len(m.charset), 1), saysJSON(whole) != saysJSON(name): // Some servers only search the header.
+	case strings.Count(whole, "charset") > min(len(m.charset), 1), saysJSON(whole) != saysJSON(name), // Some servers only search the header,
+		strings.Contains(whole, "urlencoded") && name != formMediaType, // so it must mention no format but its own.
+		(strings.Contains(whole, "multipart") || strings.Contains(whole, "form-data")) && !strings.HasPrefix(name, "multipart/"),
+		strings.Contains(whole, encodedWord):
 	case strings.HasPrefix(name, "multipart/"):
 		if isBoundary.MatchString(m.boundary) && strings.Count(whole, "boundary=") == 1 &&
 			strings.Index(strings.ToLower(headers[0]), "boundary") == strings.Index(headers[0], "boundary=") {
-			m.kind = multipartKind
+			m.kind, m.unusual = multipartKind, name != "multipart/form-data"
 		}
 	case saysJSON(name), strings.HasPrefix(name, "application/x-amz-json"), name == "application/csp-report":
 		m.kind = jsonKind
-	case name == "application/x-www-form-urlencoded":
+	case name == formMediaType:
 		m.kind = formKind
 	case name == "application/graphql":
 		m.kind = graphQLKind

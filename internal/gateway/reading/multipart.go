@@ -104,7 +104,7 @@ func (f *field) readDisposition(text string) bool {
 		if name != "name" {
 			f.file = true
 		} else {
-			f.name, ok = value, f.name == "" && value != "" && !strings.Contains(value, `\`)
+			f.name, ok = value, f.name == "" && value != "" && !strings.Contains(value, `\`) && !strings.Contains(value, encodedWord)
 		}
 	}
 	return ok && f.name != ""

@@ -92,6 +92,12 @@ var overrideCases = []struct{ contentType, encoding, body, want string }{
 	{multipartType, "", form(`name="a"`+"\r\nContent-ID: _method", "PUT"), "unread"},
 	{multipartType, "", form(`name="a"`, "1\n--x\nContent-Disposition: form-data; name=_method\n\nPUT"), "unread"},
 	{multipartType, "", form(`name="a"`, "1") + form(`name="_method"`, "PUT"), "unread"},
+	{multipartType, "", form(`name="=?utf-8?B?X21ldGhvZA==?="`, "PUT"), "unread"},
+	{multipartType, "", form(`name=f; filename="=?utf-8?B?w6k=?="`, "a"), ""},
+	{`multipart/form-data; boundary="=?utf-8?B?Yg==?="`, "", strings.ReplaceAll(form(`name="a"`, "1"), "--x", "--=?utf-8?B?Yg==?="), "unread"},
+	{formType + "+json", "", `{"a":"&_method=PUT&"}`, "unread"},
+	{`application/json; a="multipart/form-data"`, "", `{}`, "unread"},
+	{`text/plain; a="` + formType + `"`, "", "_method=PUT", "unread"},
 	{multipartType + "; boundary=y", "", form(`name="a"`, "1"), "unread"},
 }
 

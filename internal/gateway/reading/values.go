@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -60,7 +61,7 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 			return err
 		}
 		if names.Params != nil {
-			if v.Params, err = r.merge(v, names.Params, c.kind == jsonKind); err != nil {
+			if v.Params, err = r.merge(v, names.Params, c.kind == jsonKind || r.Method != http.MethodPost); err != nil {
 				return err
 			}
 		}
@@ -73,16 +74,16 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 }
 
 // merge puts the query and a form together. Servers differ on which of the two
-// wins, and on whether JSON and cookies count, so a name may stand in one place only.
-func (r *Request) merge(v Values, names []string, isJSON bool) (map[string]any, error) {
+// wins, and on whether cookies, JSON and the body of a PUT count, so a name may stand in one place only.
+func (r *Request) merge(v Values, names []string, doubtedBody bool) (map[string]any, error) {
 	params := maps.Clone(v.Query)
 	fields, _ := v.Body.(map[string]any)
 	for name, value := range fields {
 		_, inBoth := params[name]
 		switch {
-		case (inBoth || isJSON) && slices.Contains(names, name):
+		case (inBoth || doubtedBody) && slices.Contains(names, name):
 			return nil, errTwoWays
-		case inBoth || isJSON:
+		case inBoth || doubtedBody:
 			params[name] = Garbled{}
 		default:
 			params[name] = value
@@ -152,7 +153,7 @@ func (f *finder) body(c content) (body any, err error) {
 			return err
 		})
 		return body, err
-	case c.packed != nil:
+	case c.packed != nil, c.unusual:
 	case c.kind == multipartKind:
 		fields := map[string]any{}
 		return fields, c.parts(func(part field) error {
