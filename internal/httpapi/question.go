@@ -1,6 +1,8 @@
 package httpapi
 
 import (
+	"cmp"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -40,6 +42,7 @@ func describedIn(r *http.Request, appended string) (d described, err error) {
 		return d, err
 	} else if r.Header["X-Original-Method"] != nil && r.Header["X-Original-Url"] != nil {
 		original, err := asIngress(r.Header)
+		d.host = cmp.Or(d.host, original.host)
 		otherHost := r.Header["X-Forwarded-Uri"] != nil && d.host != original.host // With the path appended, the host may be Stepgate's own.
 		if err != nil || original.method != d.method || original.target != d.target || otherHost {
 			return d, errDisagree
@@ -50,7 +53,7 @@ func describedIn(r *http.Request, appended string) (d described, err error) {
 	}
 	for _, name := range reading.SteeringHeaders(r.Header, true) {
 		if slices.ContainsFunc(r.Header[name], func(value string) bool { return !d.agreesWith(name, value) }) {
-			return d, refusal.New(refusal.MalformedRequest, "Remove the header that could make the API take this request for another, such as SCRIPT_NAME or X-Original-URI.")
+			return d, refusal.New(refusal.MalformedRequest, fmt.Sprintf("Remove the header %.64s, which could make the API take this request for another.", name))
 		}
 	}
 	return d, nil
@@ -62,7 +65,7 @@ func (d described) agreesWith(name, value string) bool {
 	switch path, _, _ := strings.Cut(d.target, "?"); name {
 	case "X-Forwarded-Method", "X-Original-Method":
 		return value == d.method
-	case "X-Forwarded-Uri", "X-Original-Uri":
+	case "X-Forwarded-Uri", "X-Forwarded-Url", "X-Original-Uri":
 		return strings.HasSuffix(value, d.target)
 	case "X-Forwarded-Path":
 		return strings.HasSuffix(value, path)

@@ -11,11 +11,13 @@ func TestSourcesThatNameARequestMustAgree(t *testing.T) {
 	for question, want := range map[string]string{
 		"GET " + nginx: "POST /pay?a", "GET " + ingress: "POST /pay?a", "GET " + nginx + ingress + "|X-Forwarded-Host: shop.example": "POST /pay?a",
 		"PROPFIND /pay": "PROPFIND /pay", "GET /pay?a" + ingress: "POST /pay?a GET", "GET /pay|X-Original-Method: POST": "POST /pay GET",
-		"GET " + nginx + "|X-Original-URI: /shop/pay?a": "POST /pay?a",
+		"GET " + nginx + "|X-Original-URI: /shop/pay?a": "POST /pay?a", "GET " + nginx + "|X-Forwarded-Url: https://shop.example/pay?a": "POST /pay?a",
+		"GET " + nginx + ingress: "POST /pay?a",
 
 		"GET " + ingress + "|X-Forwarded-Method: GET|X-Forwarded-Uri: /health": "refused", "GET " + ingress + "|X-Forwarded-Method: GET": "refused",
 		"GET " + nginx + "|X-Original-Method: GET": "refused", "GET /health" + ingress: "refused", "POST /pay|X-Original-Method: GET": "refused",
 		"GET " + nginx + ingress + "|X-Forwarded-Host: prod.example": "refused",
+		"GET " + nginx + "|X_Script_Name: /pay":                      "refused",
 		"POST /with-body" + ingress:                                  "refused", "GET |X-Original-Method: POST": "refused",
 		"GET " + nginx + "|SCRIPT_NAME: /pay": "refused", "GET " + nginx + "|X-Original-URI: /other": "refused", "GET " + nginx + "|X-Forwarded-Host: a/other?": "refused",
 	} {

@@ -51,6 +51,25 @@ func withAliases(s Spelling) []Spelling {
 	return append([]Spelling{s}, aliases...)
 }
 
+// withoutMount returns what is left of a path for each way in which the values of one header may be read as a prefix of it.
+func withoutMount(path string, values []string) (rests []string) {
+	joined := strings.Join(values, ",")
+	pieces := strings.Split(joined, ",")
+	for i, piece := range pieces {
+		pieces[i] = strings.TrimSpace(piece)
+	}
+	decoded := Decode(path)
+	for _, mount := range slices.Concat(values, pieces, []string{joined, strings.Join(values, ", "), strings.Join(pieces, "")}) {
+		for _, whole := range []string{path, decoded} {
+			rest, below := strings.CutPrefix(whole, strings.TrimRight(mount, "/"))
+			if rest = "/" + strings.TrimPrefix(rest, "/"); below && rest != whole && !slices.Contains(rests, rest) && len(rests) <= maxSpellings {
+				rests = append(rests, rest)
+			}
+		}
+	}
+	return rests
+}
+
 // withUnmounted adds the meanings of paths from which a prefix has been taken. It returns nil if there are too many.
 func withUnmounted(all []Spelling, paths []string) []Spelling {
 	if all == nil || paths == nil {

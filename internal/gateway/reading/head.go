@@ -30,7 +30,7 @@ type Head struct {
 
 	otherTarget, otherQuery bool // a header names one
 	types, encodings        []string
-	mounts                  []string // prefixes of the path that, by a header, are not the application's
+	unmounted               []string // the path without each prefix that, by a header, is not the application's
 }
 
 var errTarget = refusal.New(refusal.MalformedRequest,
@@ -50,17 +50,13 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 	paths, anyMethod := []string{h.Path}, formNamesMethod(h.Query)
 	var unmounted []string
 	for name, values := range header {
+		if Named(name, mountHeaders...) {
+			unmounted = append(unmounted, withoutMount(h.Path, values)...)
+		}
 		for _, value := range values {
 			switch {
 			case Named(name, "x-http-method-override", "x-http-method", "x-method-override"):
 				anyMethod = h.addMethods(value) || anyMethod
-			case Named(name, mountHeaders...):
-				for mount := range strings.SplitSeq(value, ",") {
-					mount = strings.TrimRight(strings.TrimSpace(mount), "/")
-					if rest, below := strings.CutPrefix(Decode(h.Path), mount); below && mount != "" {
-						unmounted, h.mounts = append(unmounted, "/"+strings.TrimPrefix(rest, "/")), append(h.mounts, mount)
-					}
-				}
 			case Named(name, targetHeaders...):
 				if other := originForm(value); other != target {
 					path, query, _ := strings.Cut(other, "?")
@@ -80,7 +76,9 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 	if anyMethod || len(h.Methods) > len(KnownMethods) {
 		h.Methods = append(h.Methods[:1], KnownMethods...)
 	}
-	h.Spellings = withUnmounted(spellings(paths), unmounted)
+	slices.Sort(unmounted)
+	h.unmounted = slices.Compact(unmounted)
+	h.Spellings = withUnmounted(spellings(paths), slices.Clone(h.unmounted))
 	return h, nil
 }
 

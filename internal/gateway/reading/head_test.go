@@ -52,7 +52,7 @@ func TestSteeringHeadersAreFoundByFamily(t *testing.T) {
 		"Script_name": true, "Script-Name": true, "Path.info": true, "X-Original-Uri": true, "X-Forwarded-Path": true, "X-Forwarded-Prefix": true,
 		"X-Forwarded-Script-Name": true, "X-Middleware-Subrequest": true, "X-Invoke-Path": true, "X_forwarded_method": true,
 		"Transfer_encoding": true, "Content.length": true, "X_forwarded_host": true,
-		"Content-Length": false, "X-Middleware-Prefetch": false, "X-Original-Url": false, "X-Forwarded-Preferred-Username": false, "X-Forwarded-Host": false, "X-Original-Filename": false, "Api_key": false,
+		"X-Forwarded-Security-Token": false, "X-Forwarded-Subscription-Id": false, "Content-Length": false, "X-Middleware-Prefetch": false, "X-Original-Url": false, "X-Forwarded-Preferred-Username": false, "X-Forwarded-Host": false, "X-Original-Filename": false, "Api_key": false,
 	} {
 		if found := SteeringHeaders(http.Header{name: {"/x"}}, false) != nil; found != steers {
 			t.Errorf("%s: got %v", name, found)

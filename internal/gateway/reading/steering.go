@@ -12,7 +12,7 @@ var steering = regexp.MustCompile(`^(` + strings.Join([]string{
 	// The variables of CGI (RFC 3875, section 4.1) and its heirs. gunicorn takes SCRIPT_NAME from a header.
 	`(orig-)?(script|path)-(name|filename|uri|url|info|translated)|request-(method|uri)|(raw|document)-uri|document-root|query-string|redirect-(url|uri)|unencoded-url`,
 	// What a proxy says that it has rewritten.
-	`x-(forwarded|original|originating|rewrite)-.*(prefix|path|ur[il]|script|method|context).*|x-script-.*`,
+	`x-(forwarded|original|originating|rewrite)-(.*-)?(prefix|path|ur[il]|script|method|context)(-.*)?|x-script-.*`,
 	// How Next.js talks to itself.
 	`x-middleware-(subrequest|rewrite|invoke|next|override|request).*|x-invoke-.*|x-matched-path`,
 }, "|") + `)$`)
@@ -32,7 +32,7 @@ var (
 // removes them. A proxy in front may say where the application is mounted, but a client may not.
 func SteeringHeaders(header http.Header, fromProxy bool) (names []string) {
 	for name := range header {
-		if !maySteer(name) || Named(name, targetHeaders...) || fromProxy && Named(name, mountHeaders...) {
+		if !maySteer(name) || Named(name, targetHeaders...) || fromProxy && Named(name, mountHeaders...) && !strings.ContainsAny(name, "_.") {
 			continue
 		}
 		plain := strings.ToLower(dashes.Replace(name))

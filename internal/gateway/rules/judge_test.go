@@ -200,3 +200,22 @@ func TestQuestionThatMayBeAboutAGetIsJudgedAsOneToo(t *testing.T) {
 		}
 	}
 }
+
+func TestPrefixIsTakenOffHoweverItIsRead(t *testing.T) {
+	f := parsed(t, "{default: public, writes: approval, rules: [{route: GET /export, require: step-up}]}")
+	for target, prefixes := range map[string][]string{
+		"/x,y/export": {"/x,y"}, "/x,/y/export": {"/x", "/y"}, "/x,%20/y/export": {"/x", "/y"}, "/x/y/export": {"/x, /y"}, "/x%C2%A0/export": {"/x\u00a0"}, "/%78/export": {"/%78"},
+	} {
+		if got := ruleFor(t, f, head(t, "GET", target, http.Header{"X-Script-Name": prefixes})); got.Level != StepUp {
+			t.Errorf("%s under %q: got %v", target, prefixes, got)
+		}
+	}
+}
+
+func TestConditionTrustsOnlyFieldsThatEveryServerParses(t *testing.T) {
+	const parts = "--x\r\nContent-Disposition: form-data; name=action\r\n\r\nlogin\r\n--x--"
+	expect(t, `{default: public, rules: [{route: /run, require: approval, when: 'params.action != "login"'}]}`, map[string]string{
+		"POST /run | action=login": "public", "PUT /run?action=login": "public", "POST /run | " + parts + " | Content-Type: multipart/form-data; boundary=x": "public",
+		"PUT /run | action=login": "approval", "POST /run | action=login | Content-Type: ": "approval", "POST /run | " + parts + " | Content-Type: multipart/mixed; boundary=x": "approval",
+	})
+}
