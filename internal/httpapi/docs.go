@@ -23,7 +23,7 @@ func mountDocs(router chi.Router, contract *openapi3.T, publicURL string) {
 	}))
 	router.Get("/openapi.json", onDemand("application/json", served.MarshalJSON))
 
-	toDocs := http.RedirectHandler("/docs", http.StatusFound).ServeHTTP
+	toDocs := http.RedirectHandler(pathOf(publicURL)+"/docs", http.StatusFound).ServeHTTP
 	router.Get("/", toDocs)
 	router.Get("/docs/", toDocs)
 	router.Get("/docs", page("docs.html", docsPolicy))

@@ -82,7 +82,7 @@ func (a *API) Handler() (http.Handler, error) {
 
 	// The generated code offers one chain for all operations, after it has
 	// parsed their parameters. Mounting them afresh gives each its own, before.
-	return router, chi.Walk(a.operations(), func(method, path string, handler http.Handler, _ ...func(http.Handler) http.Handler) error {
+	return a.underPublicPath(router), chi.Walk(a.operations(), func(method, path string, handler http.Handler, _ ...func(http.Handler) http.Handler) error {
 		item := contract.Paths.Value(path)
 		route := &routers.Route{Spec: contract, Path: path, PathItem: item, Method: method, Operation: item.GetOperation(method)}
 		if a.Mailbox != nil || !marked(route, devOnlyMark) {

@@ -3,11 +3,14 @@
  * @typedef {{get: (name: string) => string}} Operation
  */
 
+/** The path under which the service is reached, which is usually a slash. */
+const root = new URL(".", location.href).pathname;
+
 SwaggerUIBundle({
-  url: "/openapi.yaml", // the YAML keeps the operations in their order
+  url: new URL("openapi.yaml", location.href).href, // the YAML keeps the operations in their order
   // This page may call only its own origin, whichever name it was opened by.
   responseInterceptor: (/** @type {Answer} */ response) => {
-    if (response.url.endsWith("/openapi.yaml")) response.text = response.data = response.text.replace(/^(servers:\n {2}- url:).*/m, "$1 /");
+    if (response.url.endsWith("/openapi.yaml")) response.text = response.data = response.text.replace(/^(servers:\n {2}- url:).*/m, `$1 ${root}`);
     return response;
   },
   dom_id: "#docs",
