@@ -65,6 +65,10 @@ func (c *serveCommand) warnOf(file *rules.File) {
 	if !file.Enforce {
 		slog.Warn("NOTHING IS PROTECTED: the rules say enforce: false, so every request passes; look for would= in the log")
 	}
+	if file.PassPreflights && len(c.CORSOrigins) == 0 {
+		slog.Warn("the rules say passPreflights, but a script on another origin cannot read Stepgate's challenges, and sees only \"Failed to fetch\"; " +
+			"name that script's origin in STEPGATE_CORS_ORIGINS")
+	}
 	if file.Caller != nil {
 		for _, warning := range file.Caller.Warnings() {
 			slog.Warn(warning)

@@ -65,7 +65,10 @@ func (p reverseProxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // serve answers a request, unless it is to be held.
 func (p reverseProxy) serve(w http.ResponseWriter, r *http.Request) (held *passage, hold *gateway.Hold) {
-	proxy.DropHopHeaders(r.Header)
+	if err := proxy.DropHopHeaders(r.Header); err != nil {
+		writeProblem(w, r, err)
+		return nil, nil
+	}
 	resumed, resumeErr := p.resume(r)
 	head, err := p.headOf(r)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/http/httputil"
 	"net/url"
+	"slices"
 	"sync/atomic"
 	"time"
 )
@@ -45,6 +46,8 @@ type Call struct {
 	HTTP2 bool
 	// OnAnswer is shown the headers of the upstream's answer.
 	OnAnswer func(http.Header)
+	// OnMessage, if set, is shown each JSON message of the answer before the client has it.
+	OnMessage func([]byte)
 }
 
 // Forward sends a request on, and its answer back.
@@ -70,11 +73,15 @@ func (p *Proxy) Forward(w http.ResponseWriter, r *http.Request, c Call) {
 			if c.rewriteHeaders(r); r.Out.Body != nil {
 				r.Out.Body = io.NopCloser(body)
 			}
+			if c.OnMessage != nil {
+				r.Out.Header.Del("Accept-Encoding")
+			}
 		},
 		ModifyResponse: func(answer *http.Response) error {
 			beforeAnswer()
 			c.OnAnswer(answer.Header)
-			c.mend(answer, to, own)
+			c.mend(answer, to)
+			reconcile(w.Header(), answer.Header)
 			return nil
 		},
 		ErrorHandler: func(w http.ResponseWriter, r *http.Request, err error) {
@@ -91,21 +98,31 @@ func (p *Proxy) Forward(w http.ResponseWriter, r *http.Request, c Call) {
 // lingerFor is how long the rest of a body is waited for once the answer is complete.
 const lingerFor = 5 * time.Second
 
-func (c *Call) mend(answer *http.Response, from *upstream, own http.Header) {
-	for _, name := range []string{"Access-Control-Allow-Origin", "Access-Control-Allow-Credentials"} {
-		if own.Get(name) != "" {
-			answer.Header.Del(name) // Browsers refuse two.
-		}
-	}
-	for _, name := range []string{"Location", "Content-Location"} {
-		if location := answer.Header.Get(name); location != "" {
-			answer.Header.Set(name, mendLocation(location, from.url, answer.Request))
-		}
-	}
+func (c *Call) mend(answer *http.Response, from *upstream) {
+	addressesOf(from.url, answer.Request).Mend(answer.Header)
 	if c.HeadersOnly {
 		_ = answer.Body.Close()
 		answer.Body, answer.ContentLength, answer.Trailer = http.NoBody, 0, nil
 		answer.Header.Del("Content-Length")
+	} else if c.OnMessage != nil && answer.StatusCode == http.StatusOK {
+		watchMessages(answer, c.OnMessage)
+	}
+}
+
+// reconcile prepares Stepgate's own headers for those of the upstream's answer, which are then added to them.
+func reconcile(own, answer http.Header) {
+	for name := range own {
+		switch {
+		case name == "Access-Control-Allow-Origin" || name == "Access-Control-Allow-Credentials":
+			answer.Del(name) // Browsers refuse two.
+		case name == "Vary" || name == "Access-Control-Expose-Headers" || name == "Set-Cookie": // These add up.
+			own[name] = slices.DeleteFunc(slices.Clone(own[name]), func(value string) bool { return slices.Contains(answer[name], value) })
+		case answer[name] != nil:
+			delete(own, name)
+		}
+	}
+	if answer["Content-Type"] == nil {
+		own["Content-Type"] = nil // Or net/http would guess one, and might make a page of an upload.
 	}
 }
 
