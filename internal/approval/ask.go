@@ -84,7 +84,8 @@ func (s *Service) waiting(ctx context.Context, tx *store.Tx, caller stepup.Calle
 		}
 		link := s.link(row.ID, shown.Key)
 		if link.Held = until != nil && (row.HeldUntil == nil || !row.HeldUntil.After(s.Now())); link.Held {
-			return link, tx.Later.HoldLink(ctx, store.HoldLinkParams{UserID: caller.UserID, ID: row.ID, HeldUntil: until})
+			shown.HeldAs = ask.HeldAs
+			return link, s.holdAgain(ctx, tx, caller.UserID, row.ID, shown, until)
 		}
 		return link, nil
 	}

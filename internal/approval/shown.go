@@ -19,6 +19,8 @@ type Shown struct {
 	Statement
 	PasskeyOnly bool    `json:"passkeyOnly,omitzero"`
 	Return      *Return `json:"return,omitempty"`
+	// HeldAs is the name by which the client of the held request can withdraw it.
+	HeldAs string `json:"heldAs,omitempty"`
 
 	// The service fills these in.
 	Key       string    `json:"key"`

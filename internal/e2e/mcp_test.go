@@ -99,7 +99,7 @@ func TestApprovalOfAToolCoversItsArgumentsOnce(t *testing.T) {
 		deletionWith(`"a"`, `"b"`), deletionWith(`"a"`, `"a","force":true`), deletionWith(`"name"`, `"task":{},"name"`),
 		deletionWith(`"name"`, `"inputResponses":{"also":{"action":"accept","content":{"backups":true}}},"name"`),
 	} {
-		contains(t, post(other).is("200").body, `"isError":true`)
+		contains(t, post(other).is("200").body, "This needs approval")
 	}
 	post("[" + deletionWith() + "," + deletionWith() + "]").is(unreadMCP)
 	equal(t, api.calls.Load(), 0)

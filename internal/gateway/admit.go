@@ -45,6 +45,9 @@ func (g *Gateway) admit(ctx context.Context, r Request, v Verdict) (Verdict, err
 	}
 	call := callOf(c, v.Identity, bodyHash)
 	demand.Claim.Digests = append(demand.Claim.Digests, call.Match(), fingerprint.Content) // A link that release 9fd0a99 made has the last.
+	if v.Rounds, demand.Claim.Digests, err = g.withRounds(ctx, c, v.Identity, demand.Claim.Digests); err != nil {
+		return v, err
+	}
 	if passed, err := g.spend(ctx, r, v, demand); !refusal.Is(err, refusal.OTPRequired) || r.Resumed {
 		return passed, err
 	}
@@ -100,6 +103,9 @@ func (g *Gateway) askPerson(ctx context.Context, r Request, v Verdict, demand st
 	}
 	if r.MayHold && ask.BodySeen { // net/http notices that a client has gone only once it has read the whole body.
 		ask.Hold = patience(v.Judgement)
+	}
+	if ask.Hold > 0 && v.Message != nil {
+		ask.HeldAs = callName(r, v.Identity, v.Message.ID)
 	}
 	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
 	defer cancel()

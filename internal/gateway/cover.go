@@ -52,6 +52,8 @@ func (c covered) fingerprint() reading.Fingerprint {
 func (c covered) asDescribed() [][]byte {
 	if !c.bodySeen || len(c.body) > 0 && !c.IsPlainJSON() {
 		return nil
+	} else if c.call != nil && c.call.Responses != nil { // The upstream will not get these very bytes.
+		return nil
 	}
 	return [][]byte{stepup.Digest(c.Method, c.Target, sha256.Sum256(c.body))}
 }

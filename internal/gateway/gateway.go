@@ -72,6 +72,7 @@ func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enfor
 	judgement, err := file.Judge(ctx, rules.Question{Request: r.Request, AtLeast: r.AtLeast, Caller: sender})
 	who := sender.known()
 	verdict := Verdict{Rules: file, Judgement: judgement, Identity: who.Identity}
+	g.endCancelled(ctx, r, judgement.Message, sender)
 	if err != nil || judgement.Rule.Level < rules.StepUp {
 		return verdict, err
 	}

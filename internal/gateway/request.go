@@ -44,6 +44,7 @@ type Verdict struct {
 	ProofSpent bool
 	Link       approval.Link // that a person has been asked on, if any
 	Hold       *Hold         // if the request may wait for that link
+	Rounds     *Rounds       // if it calls a tool that may ask for input
 	Would      error         // the refusal, had the rules been enforced
 }
 

@@ -21,12 +21,17 @@ import (
 // provenance are the headers by which an upstream judges where a form came from, and how to read it.
 var provenance = []string{"Content-Type", "Origin", "Referer", "Sec-Fetch-Site", "Sec-Fetch-Mode", "Sec-Fetch-Dest", "Sec-Fetch-User"}
 
+// schemeOf returns the scheme by which the client has sent a request.
+func (a *API) schemeOf(r *http.Request) string {
+	if r.TLS != nil || a.TrustedProxies.has(peerOf(r)) && strings.HasPrefix(r.Header.Get("X-Forwarded-Proto"), "https") {
+		return "https"
+	}
+	return "http"
+}
+
 // returnTo says how a browser gets back to the request that it is making.
 func (a *API) returnTo(r *http.Request, head reading.Head) *approval.Return {
-	scheme := "http"
-	if r.TLS != nil || a.TrustedProxies.has(peerOf(r)) && strings.HasPrefix(r.Header.Get("X-Forwarded-Proto"), "https") {
-		scheme = "https"
-	}
+	scheme := a.schemeOf(r)
 	if !a.isAppsOrigin(r, scheme, head.Host) {
 		return nil
 	}

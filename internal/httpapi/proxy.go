@@ -114,15 +114,15 @@ func (p reverseProxy) answer(w http.ResponseWriter, r *http.Request, request pas
 			_, _ = io.CopyN(io.Discard, r.Body, maxDrainBytes) // The refusal is sent however this ends.
 		}
 		p.clients.Recall(verdict.Message, r.Header)
-		p.refuse(w, r, request.speech, request.Head, verdict, err)
+		p.refuse(w, r, request.speech, request.Head, verdict, p.withDiscovery(r, request.Head, verdict, err))
 		return
 	}
 	if name := request.ProofHeader; name != "" && r.Header.Get("X-2FA") == "" { // Beside X-2FA, it is for the upstream's own second factor.
 		r.Header.Del(name)
 	}
 	message := verdict.Message
-	p.upstream.Forward(w, r, proxy.Call{
-		Upstream: verdict.Rules.Upstream, PreserveHost: verdict.Rules.PreserveHost, Body: request.Onward(), Identity: identityIn(verdict),
+	p.forward(w, r, request.Request, verdict, proxy.Call{
+		Upstream: verdict.Rules.Upstream, PreserveHost: verdict.Rules.PreserveHost, Identity: identityIn(verdict),
 		Source: exchangeOf(r.Context()).source, FromTrustedProxy: p.TrustedProxies.has(peerOf(r)),
 		Once: verdict.ProofSpent, HeadersOnly: verdict.Preflight, HTTP2: request.IsGRPC(),
 		OnAnswer: func(answer http.Header) { p.clients.Note(message, answer) },

@@ -37,6 +37,8 @@ var mcp = Dialect{
 			answer.Error.Data.Elicitations = []elicitation{ask}
 		case elicit && !m.Declined(AskedAs):
 			answer.Result = &rpcResult{Type: "input_required", Inputs: map[string]inputRequest{AskedAs: {"elicitation/create", ask}}}
+		case m.Task: // Any result would have to be a task.
+			answer.Error = &rpcError{Code: http.StatusForbidden, Message: r.Detail}
 		default:
 			if answer.Result = (&rpcResult{IsError: true, Content: []textContent{{"text", r.Detail}}}); m.Version != "" {
 				answer.Result.Type = "complete"
@@ -44,6 +46,12 @@ var mcp = Dialect{
 		}
 		return sendJSON(w, http.StatusOK, answer)
 	},
+}
+
+// IsMCP reports whether a request's headers are those of a client on Streamable HTTP.
+func IsMCP(h reading.Head) bool {
+	accept := strings.Join(h.Header.Values("Accept"), ",")
+	return h.Header.Get("Mcp-Protocol-Version") != "" || strings.Contains(accept, "application/json") && strings.Contains(accept, "text/event-stream")
 }
 
 type (
@@ -64,7 +72,7 @@ type (
 		Message string `json:"message"`
 		Data    struct {
 			Elicitations []elicitation `json:"elicitations"`
-		} `json:"data"`
+		} `json:"data,omitzero"`
 	}
 	inputRequest struct {
 		Method string      `json:"method"`

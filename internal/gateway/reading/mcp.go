@@ -18,6 +18,8 @@ type Message struct {
 	// Tools are those that it calls. Only a batch can have several.
 	Tools []string
 	Batch bool
+	// Cancels has the ids of the earlier requests that it cancels.
+	Cancels []jsontext.Value
 
 	// The rest is of a message that is not a batch.
 	ID        jsontext.Value // nil in a notification
@@ -28,6 +30,8 @@ type Message struct {
 	ElicitsURL bool
 	// Responses are the client's answers to an input_required result, if one is for ApprovalInput.
 	Responses jsontext.Value
+	// Task is whether the client expects a task in place of the tool's result.
+	Task bool
 
 	method, name string
 	covered      []byte
@@ -70,7 +74,7 @@ func (m *Message) read(decoder *jsontext.Decoder) error {
 		}
 		var one Message
 		err = one.readOne(decoder)
-		m.Tools = append(m.Tools, one.Tools...)
+		m.Tools, m.Cancels = append(m.Tools, one.Tools...), append(m.Cancels, one.Cancels...)
 	}
 	_, end := decoder.ReadToken()
 	return cmp.Or(err, end)
@@ -109,6 +113,8 @@ func (m *Message) readOne(decoder *jsontext.Decoder) error {
 		return err
 	case m.method == "initialize":
 		m.ElicitsURL = at(params, "capabilities", "elicitation", "url") != nil
+	case m.method == "notifications/cancelled":
+		m.Cancels = []jsontext.Value{at(params, "requestId")}
 	case foldsTo(m.method, "toolscall") && more:
 		return errMessage
 	case foldsTo(m.method, "toolscall"):
@@ -144,6 +150,8 @@ func (m *Message) readCall(decoder *jsontext.Decoder) error {
 			m.name, _ = textOf(value)
 		case "arguments":
 			m.Arguments = value
+		case "task":
+			m.Task = value.Kind() == '{'
 		}
 		covered = append(covered, fmt.Sprintf("%q:%s", name, value))
 		return exactly(name, "name", "arguments")
