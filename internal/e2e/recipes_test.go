@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -11,6 +12,10 @@ func TestRecipesShowTheRulesFilesThatAreRun(t *testing.T) {
 	page, files := string(must(os.ReadFile("../../docs/recipes.md"))), must(filepath.Glob("../../docs/examples/recipes/*.yaml"))
 	equal(t, len(files) > 0, true)
 	for _, file := range files {
-		contains(t, page, filepath.Base(file)+"`:\n\n```yaml\n"+string(must(os.ReadFile(file)))+"```")
+		text := page
+		if beside, err := os.ReadFile(strings.TrimSuffix(file, ".yaml") + ".md"); err == nil {
+			text = string(beside)
+		}
+		contains(t, text, filepath.Base(file)+"`:\n\n```yaml\n"+string(must(os.ReadFile(file)))+"```")
 	}
 }
