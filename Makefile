@@ -23,6 +23,7 @@ test-clients: ## Run the tests that need outside programs (see docs/development.
 	cd internal/e2e/testdata/node && npm ci --ignore-scripts --no-audit --no-fund
 	cd internal/e2e/testdata/systems && npm ci --ignore-scripts --no-audit --no-fund
 	cd internal/e2e/testdata/descriptions && npm ci --ignore-scripts --no-audit --no-fund
+	cd internal/e2e/testdata/clients && npm ci --ignore-scripts --no-audit --no-fund
 	cd .tools/pages && npm ci --ignore-scripts --no-audit --no-fund
 	cd docs/examples/typescript && npm ci --ignore-scripts --no-audit --no-fund
 	go test -tags clients -timeout 30m -run '^TestClient' ./internal/e2e

@@ -30,7 +30,7 @@ type Dialect struct {
 	say func(http.ResponseWriter, Refusal) bool
 }
 
-var all = []Dialect{grpc, npm, git, browser, mcp}
+var all = []Dialect{grpc, grpcWeb, connectStream, connect, npm, yarn, git, browser, mcp}
 
 // Refusal is what there is to say.
 type Refusal struct {
@@ -63,7 +63,11 @@ func (r Refusal) forPerson() bool {
 }
 
 func sendJSON[Body any](w http.ResponseWriter, status int, body Body) bool {
-	w.Header().Set("Content-Type", "application/json")
+	return sendAs(w, "application/json", status, body)
+}
+
+func sendAs[Body any](w http.ResponseWriter, contentType string, status int, body Body) bool {
+	w.Header().Set("Content-Type", contentType)
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(body) // It fails only if the client has gone.
 	return true

@@ -9,13 +9,15 @@ import (
 	"github.com/stepgate/stepgate/internal/refusal"
 )
 
-// Status codes, from gRPC's doc/statuscodes.md.
-const (
-	grpcInvalidArgument   = "3"
-	grpcPermissionDenied  = "7"
-	grpcResourceExhausted = "8"
-	grpcUnavailable       = "14"
-	grpcUnauthenticated   = "16"
+// rpcStatus is a status from gRPC's doc/statuscodes.md, with the name that Connect gives it.
+type rpcStatus struct{ number, name string }
+
+var (
+	invalidArgument   = rpcStatus{"3", "invalid_argument"}
+	permissionDenied  = rpcStatus{"7", "permission_denied"}
+	resourceExhausted = rpcStatus{"8", "resource_exhausted"}
+	unavailable       = rpcStatus{"14", "unavailable"}
+	unauthenticated   = rpcStatus{"16", "unauthenticated"}
 )
 
 // grpc gets what its doc/PROTOCOL-HTTP2.md calls Trailers-Only.
@@ -23,23 +25,30 @@ var grpc = Dialect{
 	InBand: true,
 	speaks: reading.Head.IsGRPC,
 	say: func(w http.ResponseWriter, r Refusal) bool {
-		status := grpcPermissionDenied
-		switch {
-		case r.Code == string(refusal.InvalidToken):
-			status = grpcUnauthenticated
-		case r.Status == http.StatusTooManyRequests || r.Status == http.StatusRequestEntityTooLarge:
-			status = grpcResourceExhausted
-		case r.Status == http.StatusBadRequest:
-			status = grpcInvalidArgument
-		case r.Status >= http.StatusInternalServerError:
-			status = grpcUnavailable
-		}
 		w.Header().Set("Content-Type", "application/grpc")
-		w.Header().Set("Grpc-Status", status)
-		w.Header().Set("Grpc-Message", unsafeInMessage.ReplaceAllStringFunc(r.Detail, url.PathEscape))
+		w.Header().Set("Grpc-Status", r.rpcStatus().number)
+		w.Header().Set("Grpc-Message", r.grpcMessage())
 		w.WriteHeader(http.StatusOK)
 		return true
 	},
+}
+
+func (r Refusal) rpcStatus() rpcStatus {
+	switch {
+	case r.Code == string(refusal.InvalidToken):
+		return unauthenticated
+	case r.Status == http.StatusTooManyRequests || r.Status == http.StatusRequestEntityTooLarge:
+		return resourceExhausted
+	case r.Status == http.StatusBadRequest:
+		return invalidArgument
+	case r.Status >= http.StatusInternalServerError:
+		return unavailable
+	}
+	return permissionDenied
+}
+
+func (r Refusal) grpcMessage() string {
+	return unsafeInMessage.ReplaceAllStringFunc(r.Detail, url.PathEscape)
 }
 
 // Escaping more would spoil the link: grpc-js leaves %23 and %2F as they are.

@@ -20,9 +20,18 @@ var npm = Dialect{
 		if strings.HasPrefix(r.Code, "otp_") {
 			w.Header().Set("WWW-Authenticate", "OTP")
 			body.Status = http.StatusUnauthorized
+			r.noticeLink(w.Header())
 		}
 		return sendJSON(w, body.Status, body)
 	},
+}
+
+// noticeLink is for the clients that do not wait for doneUrl, but print a notice and ask for a code: Yarn, Bun
+// where doneUrl is on another host, and pnpm outside a terminal. A word with no digit counts as no code, so the approval is looked for.
+func (r Refusal) noticeLink(h http.Header) {
+	if r.ApproveURL != "" {
+		h.Set("Npm-Notice", "Approve this at "+r.ApproveURL+" and then, if you are asked for a one-time password, type ok.")
+	}
 }
 
 type npmProblem struct {

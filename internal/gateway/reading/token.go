@@ -30,7 +30,7 @@ func (r *Request) HasAccessToken(ctx context.Context) (has bool, err error) {
 		return c.fields(isToken, func(jsontext.Value) { has = true })
 	})
 	if _, unread := errors.AsType[Unread](err); unread {
-		return true, nil
+		return !r.isFramedJSON(), nil
 	} else if errors.Is(err, ErrTooLarge) {
 		return isForm, nil
 	}
