@@ -69,8 +69,8 @@ func (c *serveCommand) warnOf(file *rules.File) {
 		slog.Warn("the rules say passPreflights, but a script on another origin cannot read Stepgate's challenges, and sees only \"Failed to fetch\"; " +
 			"name that script's origin in STEPGATE_CORS_ORIGINS")
 	}
-	if file.Caller != nil {
-		for _, warning := range file.Caller.Warnings() {
+	if file.Callers != nil {
+		for _, warning := range file.Callers.Warnings() {
 			slog.Warn(warning)
 		}
 	} else if c.Signup == "open" && len(c.SignupDomains) == 0 {

@@ -14,8 +14,9 @@ type rulesCommand struct {
 }
 
 type checkCommand struct {
-	File   string `arg:"" help:"The rules file."`
-	Online bool   `help:"Also try the caller's issuer, keys or whoami."`
+	File     string `arg:"" help:"The rules file."`
+	Online   bool   `help:"Also try the caller's issuer, keys or whoami."`
+	asCaller `embed:""`
 }
 
 // mostListed keeps the output of a long file to a screen.
@@ -41,18 +42,16 @@ func (c checkCommand) Run(ctx context.Context) error {
 		fmt.Println(" ", file.Writes)
 	}
 	fmt.Println(" ", file.Default)
-	if file.Caller != nil {
-		fmt.Println(" ", file.Caller)
+	for _, source := range file.Callers {
+		fmt.Println(" ", source)
 	}
 	if file.Tests > 0 {
 		fmt.Printf("Tests passed: %d.\n", file.Tests)
 	}
-	if file.Caller != nil && c.Online {
-		report, err := file.Caller.Try(ctx)
-		if err != nil {
+	if c.Online || c.TokenFile != "" {
+		if err := c.try(ctx, file.Callers); err != nil {
 			return err
 		}
-		fmt.Println("The caller's source answers:", report)
 	}
 	_, err = fmt.Println(file.Closure())
 	return err

@@ -19,14 +19,14 @@ import (
 )
 
 type explainCommand struct {
-	File      string   `arg:"" help:"The rules file."`
-	Method    string   `arg:"" help:"Such as POST."`
-	Path      string   `arg:"" help:"As a client would send it."`
-	Body      string   `placeholder:"TEXT" help:"The body, or @FILE. With no Content-Type, it is JSON if it begins with { or [, and else a form."`
-	Header    []string `short:"H" sep:"none" placeholder:"'NAME: VALUE'" help:"A header. Repeat the flag for more."`
-	Caller    string   `placeholder:"SUBJECT" help:"The caller's subject, for a when that reads it."`
-	JSON      bool     `name:"json" help:"Print JSON."`
-	TokenFile string   `placeholder:"FILE" help:"Also say whom the caller finds for a bearer token, or a line such as Cookie: a=b, in this file or - for standard input."`
+	File     string   `arg:"" help:"The rules file."`
+	Method   string   `arg:"" help:"Such as POST."`
+	Path     string   `arg:"" help:"As a client would send it."`
+	Body     string   `placeholder:"TEXT" help:"The body, or @FILE. With no Content-Type, it is JSON if it begins with { or [, and else a form."`
+	Header   []string `short:"H" sep:"none" placeholder:"'NAME: VALUE'" help:"A header. Repeat the flag for more."`
+	Caller   string   `placeholder:"SUBJECT" help:"The caller, as SUBJECT or NAME:SUBJECT, for a when that reads it."`
+	JSON     bool     `name:"json" help:"Print JSON."`
+	asCaller `embed:""`
 }
 
 // explanation is the output of --json.
@@ -56,19 +56,21 @@ func (c explainCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var owner *caller.Config
 	var who caller.Caller
 	var unknown error
 	if c.TokenFile != "" {
-		who, unknown = ownerOfToken(ctx, file.Caller, c.TokenFile)
-		example.Caller = rules.Who{Subject: cmp.Or(c.Caller, who.Subject), Email: who.Email}
+		if owner, who, unknown = c.identify(ctx, file.Callers); unknown == nil && c.Caller == "" {
+			example.Caller = rules.Who{Source: owner.Name, Subject: who.Subject, Email: who.Email}
+		}
 	}
 	judgement, head, err := file.Try(ctx, example)
 	if _, refused := errors.AsType[*refusal.Error](err); err != nil && !refused {
 		return err
 	}
 	e := explain(judgement, head, err)
-	if who.Subject != "" {
-		e.Caller = file.Caller.Name + ":" + who.Subject
+	if owner != nil {
+		e.Caller = owner.Name + ":" + who.Subject
 	}
 	if c.JSON {
 		return cmp.Or(unknown, json.NewEncoder(os.Stdout).Encode(e))
@@ -148,24 +150,4 @@ func (e explanation) print() {
 	for _, doubt := range e.Doubts {
 		fmt.Println("  The approval page would warn, since", doubt+".")
 	}
-}
-
-func ownerOfToken(ctx context.Context, source *caller.Config, path string) (who caller.Caller, err error) {
-	if source == nil {
-		return who, errors.New("--token-file needs a rules file with a caller")
-	} else if path == standardStream {
-		path = os.Stdin.Name()
-	}
-	text, err := readSecret(path)
-	if err != nil {
-		return who, errors.New("--token-file must name a file that holds the token") // The name may be the token itself.
-	}
-	name, value, isHeader := strings.Cut(text, ": ")
-	if !isHeader {
-		name, value = "Authorization", "Bearer "+strings.TrimPrefix(text, "Bearer ")
-	}
-	if who, err = source.Identify(ctx, caller.Request{Header: http.Header{http.CanonicalHeaderKey(name): {value}}, FromTrustedProxy: true}); err != nil {
-		return who, fmt.Errorf("the token is not accepted: %w", err)
-	}
-	return who, nil
 }

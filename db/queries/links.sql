@@ -1,11 +1,11 @@
 -- name: AddLink :exec
-INSERT INTO approvals (user_id, id, session_id, nonce, request, expires_at, key_hash, shown, body, network, outside, held_until)
-VALUES (@user_id, @id, @session_id, @nonce, @request, @expires_at, @key_hash, @shown, @body, @network, @outside, @held_until);
+INSERT INTO approvals (user_id, id, session_id, nonce, request, expires_at, key_hash, shown, body, network, outside, held_until, renewed_session_id)
+VALUES (@user_id, @id, @session_id, @nonce, @request, @expires_at, @key_hash, @shown, @body, @network, @outside, @held_until, @renewed_session_id);
 
 -- name: LinksFor :many
 -- The account's lock lets only one of parallel copies of a request find its link unspent.
 SELECT id, shown, network, confirmed_by, declined, held_until FROM approvals
-WHERE user_id = @user_id AND session_id = @session_id AND request = ANY (sqlc.arg(requests)::bytea[])
+WHERE user_id = @user_id AND (session_id = @session_id OR renewed_session_id = @session_id) AND request = ANY (sqlc.arg(requests)::bytea[])
   AND key_hash IS NOT NULL AND token_hash IS NULL AND NOT spent AND expires_at > @now
 ORDER BY id;
 
@@ -13,7 +13,7 @@ ORDER BY id;
 UPDATE approvals SET spent = true, body = NULL, held_until = NULL WHERE user_id = @user_id AND id = @id;
 
 -- name: LinkByKey :one
-SELECT a.user_id, a.id, a.session_id, a.nonce, a.request, a.shown, a.network, a.outside, a.confirmed_by, a.declined, a.spent, a.held_until, a.expires_at,
+SELECT a.user_id, a.id, a.session_id, a.renewed_session_id, a.nonce, a.request, a.shown, a.network, a.outside, a.confirmed_by, a.declined, a.spent, a.held_until, a.expires_at,
        (a.outside OR EXISTS (SELECT FROM sessions s WHERE s.user_id = a.user_id AND s.id = a.session_id))::boolean AS session_lives
 FROM approvals a WHERE a.key_hash = @key_hash;
 

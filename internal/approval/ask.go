@@ -125,7 +125,7 @@ func (s *Service) add(ctx context.Context, tx *store.Tx, caller stepup.Caller, a
 		return Link{}, err
 	}
 	row.UserID, row.SessionID, row.Outside, row.Network = caller.UserID, caller.SessionID, caller.IsOutside(), stepup.Network(ctx)
-	row.KeyHash, row.ExpiresAt = token.Hash(ask.Key), ask.CreatedAt.Add(ConfirmWithin)
+	row.RenewedSessionID, row.KeyHash, row.ExpiresAt = caller.RenewedSessionID, token.Hash(ask.Key), ask.CreatedAt.Add(ConfirmWithin)
 	row.Shown, row.Body = s.Sealer.Seal(seal.ApprovalShown(row.ID), shown), s.Sealer.Seal(seal.ApprovalBody(row.ID), ask.Body)
 	link := s.link(row.ID, ask.Key)
 	link.Held = row.HeldUntil != nil

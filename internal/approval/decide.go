@@ -140,9 +140,13 @@ func (s *Service) decide(ctx context.Context, key string, work func(context.Cont
 	})
 }
 
+func (d decision) caller() stepup.Caller {
+	return stepup.Caller{UserID: d.UserID, SessionID: d.SessionID, RenewedSessionID: d.RenewedSessionID}
+}
+
 func (d decision) demand(proof stepup.Proof) stepup.Demand {
 	return stepup.Demand{
-		Purpose: stepup.Approving, Caller: stepup.Caller{UserID: d.UserID, SessionID: d.SessionID}, Link: d.ID,
+		Purpose: stepup.Approving, Caller: d.caller(), Link: d.ID,
 		Proof: proof, Challenge: challenge(d.Nonce, d.Request), PasskeyOnly: d.Shown.PasskeyOnly,
 	}
 }
@@ -187,7 +191,9 @@ func (s *Service) Decline(ctx context.Context, key string, notMe bool) (Status, 
 				d.tx.Later.DeclineLink(ctx, store.DeclineLinkParams{UserID: d.UserID, ID: d.ID, ExpiresAt: s.Now().Add(UseWithin)}),
 				s.Audit.Record(ctx, d.tx, d.user, audit.ApprovalDeclined, d.Shown.Summary.String()))
 			if window := d.Shown.Window; d.status == Approved && window.Length > 0 {
-				err = errors.Join(err, d.tx.Later.CloseWindow(ctx, store.CloseWindowParams{UserID: d.UserID, SessionID: d.SessionID, Name: window.Name}))
+				for _, session := range d.caller().SessionIDs() {
+					err = errors.Join(err, d.tx.Later.CloseWindow(ctx, store.CloseWindowParams{UserID: d.UserID, SessionID: session, Name: window.Name}))
+				}
 			}
 		case Expired, Used:
 			if !notMe {
@@ -208,11 +214,20 @@ func (s *Service) disown(ctx context.Context, d decision) error {
 	if d.Outside {
 		end = d.tx.BarSession
 	}
-	if ended, err := end(ctx, d.UserID, d.SessionID); ended == 0 {
-		return err
+	news := false
+	for _, session := range d.caller().SessionIDs() {
+		ended, err := end(ctx, d.UserID, session)
+		if err == nil && ended > 0 {
+			news, err = true, d.tx.Later.ForgetSession(ctx, store.ForgetSessionParams{UserID: d.UserID, SessionID: session, Keep: d.ID})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if !news {
+		return nil
 	}
 	return errors.Join(
-		d.tx.Later.ForgetSession(ctx, store.ForgetSessionParams{UserID: d.UserID, SessionID: d.SessionID, Keep: d.ID}),
 		d.tx.Later.CancelEmailChange(ctx, d.UserID),
 		s.Audit.Record(ctx, d.tx, d.user, audit.ApprovalDisowned, "a request from "+d.Shown.Source))
 }

@@ -17,7 +17,7 @@ func (f shop) frozenOut(subject string) (account *user, id string) {
 	account = f.enrolled()
 	id = account.profile().str("id")
 	account.robbed(account.trySignIn)
-	check(f.t, f.replica.Operator.Link(f.t.Context(), id, stepup.Outsider{Provider: f.config.Rules.Caller.Name, Subject: subject}))
+	check(f.t, f.replica.Operator.Link(f.t.Context(), id, stepup.Outsider{Provider: f.config.Rules.Callers[0].Name, Subject: subject}))
 	f.freeze(account.freezeToken()).is("204")
 	equal(f.t, f.count("caller_links"), 0)
 	return account, id
@@ -144,7 +144,8 @@ func TestUpgradeRemembersWhomAnEarlierFreezeUnlinked(t *testing.T) {
 		DROP FUNCTION IF EXISTS keep_former_link, guard_former_links CASCADE;
 		ALTER TABLE invitations DROP IF EXISTS by_operator;
 		ALTER TABLE windows DROP IF EXISTS opened_by, DROP IF EXISTS noted_at;
-		DELETE FROM stepgate_migrations WHERE version_id = 9`)
+		ALTER TABLE approvals DROP renewed_session_id;
+		DELETE FROM stepgate_migrations WHERE version_id >= 9`)
 	must(f.config.DB.Migrate(t.Context()))
 	f.accept(f.mailed(f.visitor("auth0|a:1", newAddress()))).is("409 account_exists")
 	f.joins(f.mailed(f.visitor("ivo", newAddress())))

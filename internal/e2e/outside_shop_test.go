@@ -53,7 +53,7 @@ func (s *service) shop(by way, caller string, settings ...setting) shop {
 	f.rules = "upstream: " + listening(s.t, f.upstream) + "\n" + strings.ReplaceAll(caller, "KEYS", fileHolding(s.t, keys)) + shopRules
 	f.service = s.another(append(settings, func(c *server.Config) {
 		c.Rules, c.Letters.Pages = must(rules.Parse([]byte(f.rules))), c.Issuer.URL
-		c.Rules.Caller.Now = c.Now
+		c.Rules.Callers[0].Now = c.Now
 	})...)
 	f.address = by(f.service, f.upstream)
 	return f
@@ -108,7 +108,7 @@ func (f shop) visitor(subject, email string) *user {
 func (f shop) customer(subject string) (caller, account *user) {
 	f.t.Helper()
 	account = f.enrolled()
-	check(f.t, f.replica.Operator.Link(f.t.Context(), account.profile().str("id"), stepup.Outsider{Provider: f.config.Rules.Caller.Name, Subject: subject}))
+	check(f.t, f.replica.Operator.Link(f.t.Context(), account.profile().str("id"), stepup.Outsider{Provider: f.config.Rules.Callers[0].Name, Subject: subject}))
 	caller = f.visitor(subject, account.email)
 	caller.secret = account.secret
 	return caller, account

@@ -13,6 +13,7 @@ package gateway
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"sync/atomic"
 	"time"
 
@@ -38,11 +39,14 @@ type Gateway struct {
 	Approvals *approval.Service
 	Accounts  *account.Service
 	Keys      *keys.Service
+	Log       *slog.Logger
 	// BalanceWindow is how long the unnamed window covers Stepgate's own balance route.
 	BalanceWindow time.Duration
 
 	// Rules may be replaced at any time. A request is judged by one file from start to end.
 	Rules atomic.Pointer[rules.File]
+
+	sessions sessionWatch
 }
 
 // Admit returns an error unless the request may pass. A proof is spent, and its
@@ -70,9 +74,12 @@ func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enfor
 	}
 	sender := g.senderOf(ctx, file, r, enforced)
 	judgement, err := file.Judge(ctx, rules.Question{Request: r.Request, AtLeast: r.AtLeast, Caller: sender})
-	who := sender.known()
-	verdict := Verdict{Rules: file, Judgement: judgement, Identity: who.Identity}
 	g.endCancelled(ctx, r, judgement.Message, sender)
+	who := sender.known()
+	verdict := Verdict{Rules: file, Judgement: judgement, Identity: who.Identity, SetCookies: who.renewal.SetCookies}
+	if !enforced && who.IsOutside() && g.sessions.keepsChanging(callerID(who.Identity), who.credential) {
+		g.Log.Warn("this caller's session keeps changing, so approvals and windows would be lost; set session in the rules file's caller", "caller", callerID(who.Identity))
+	}
 	if err != nil || judgement.Rule.Level < rules.StepUp {
 		return verdict, err
 	}
@@ -88,9 +95,9 @@ func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enfor
 	case !enforced:
 		return verdict, g.wouldAsk(verdict.Identity)
 	case who.IsOutside() && !verdict.Identity.MFAEnabled:
-		return verdict, g.enrol(ctx, file.Caller.Enrol, who)
+		return verdict, g.enrol(ctx, who)
 	case who.IsOutside():
-		if err := isolate(ctx, file.Caller, r); err != nil {
+		if _, err := sender.Name(ctx); err != nil { // That takes the request's other credentials out.
 			return verdict, err
 		}
 	}

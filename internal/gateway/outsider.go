@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/stepgate/stepgate/internal/gateway/caller"
 	"github.com/stepgate/stepgate/internal/gateway/reading"
@@ -26,13 +27,17 @@ func isolate(ctx context.Context, source *caller.Config, r Request) error {
 	case removed && !r.Proxied: // Only the reverse proxy can take it out.
 		return refusal.New(refusal.MalformedRequest, advice+"it has an Authorization or a cookie that is not checked. The operator can name harmless cookies in keepCookies.")
 	}
-	has, err := r.HasAccessToken(ctx)
+	names := append([]string{"access_token"}, source.Params...) // RFC 6750, sections 2.2 and 2.3
+	has, err := r.HasParameter(ctx, names...)
 	if has {
-		return refusal.New(refusal.MalformedRequest, advice+"it has an access_token in its query or body, or a form or JSON that Stepgate cannot read.")
-	} else if errors.Is(err, reading.ErrNotSent) && !r.Body.OnRequest { // nginx and Caddy never send one.
-		return nil
+		return refusal.New(refusal.MalformedRequest, advice+"it has "+strings.Join(names, " or ")+" in its query or body, or a form or JSON that Stepgate cannot read.")
+	} else if err != nil && (r.Body.OnRequest || !errors.Is(err, reading.ErrNotSent)) { // nginx and Caddy never send one.
+		return err
 	}
-	return err
+	if err := source.Confirm(ctx, r.forSource()); err != nil {
+		return refusalOfSource(err)
+	}
+	return nil
 }
 
 // withAccount returns an outside caller with the account that holds their factors, if there is one.
@@ -48,19 +53,22 @@ func (g *Gateway) withAccount(ctx context.Context, who identified, enforced bool
 		return who.Identity, stepup.ErrBarred
 	}
 	who.UserID, who.MFAEnabled = user.ID, user.MFAEnabled
-	if enforced { // Naming a session may store a key, and a trial writes nothing.
-		who.SessionID, err = g.Keys.SessionName(ctx, who.credential)
+	if !enforced { // Naming a session may store a key, and a trial writes nothing.
+		return who.Identity, nil
+	}
+	if who.SessionID, err = g.Keys.SessionName(ctx, who.credential); err == nil && who.renewal.Session != "" {
+		who.RenewedSessionID, err = g.Keys.SessionName(ctx, who.renewal.Session)
 	}
 	return who.Identity, err
 }
 
 // enrol refuses an outside caller who has no factor, and opens the way to one that the operator has chosen.
-func (g *Gateway) enrol(ctx context.Context, how caller.Enrol, who identified) (err error) {
+func (g *Gateway) enrol(ctx context.Context, who identified) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
 	defer cancel()
 	const lacks = "This needs a second factor, and you have none. "
 	refused := refusal.New(refusal.MFANotEnabled, lacks+"Ask the operator for an invitation.")
-	switch {
+	switch how := who.by.Enrol; {
 	case how == caller.EnrolByMail && who.address != "":
 		refused.Detail = lacks + "Open the link that has been mailed to you, add one, and send the request again."
 		err = g.Accounts.InviteByMail(ctx, who.Outsider, who.address)

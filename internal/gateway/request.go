@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"github.com/stepgate/stepgate/internal/approval"
+	"github.com/stepgate/stepgate/internal/gateway/caller"
 	"github.com/stepgate/stepgate/internal/gateway/reading"
 	"github.com/stepgate/stepgate/internal/gateway/rules"
 	"github.com/stepgate/stepgate/internal/session"
@@ -12,6 +13,8 @@ type Request struct {
 	*reading.Request
 	Bearer           string
 	FromTrustedProxy bool
+	// Via, if set, is called only if the caller must be found.
+	Via func() *caller.Via
 	// HidesCookies is whether the request may have cookies that Stepgate is not shown.
 	HidesCookies bool
 	// AtLeast is the route's own requirement, from api/guard. It can only add to the rules.
@@ -36,12 +39,22 @@ type Request struct {
 	Reporter string
 }
 
+func (r Request) forSource() caller.Request {
+	asked := caller.Request{Header: r.Header, FromTrustedProxy: r.FromTrustedProxy}
+	if r.Via != nil {
+		asked.Via = r.Via()
+	}
+	return asked
+}
+
 // Verdict is what Admit has learnt, even of a request that it refuses.
 type Verdict struct {
 	Rules *rules.File
 	rules.Judgement
 	Identity   session.Identity // zero on a public route
 	ProofSpent bool
+	// SetCookies are those that whoami has renewed. They must reach the client, whatever the verdict.
+	SetCookies []string
 	Link       approval.Link // that a person has been asked on, if any
 	Hold       *Hold         // if the request may wait for that link
 	Rounds     *Rounds       // if it calls a tool that may ask for input

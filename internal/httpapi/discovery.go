@@ -23,7 +23,7 @@ var forDiscovery = regexp.MustCompile(`\b(resource_metadata|scope)="[^"\\]*"`)
 // withDiscovery adds to the refusal of an unknown MCP caller what the server itself would have said of its OAuth metadata.
 func (p reverseProxy) withDiscovery(r *http.Request, head reading.Head, v gateway.Verdict, err error) error {
 	refused, _ := errors.AsType[*refusal.Error](err)
-	if !refusal.Is(err, refusal.InvalidToken) || v.Rules == nil || v.Rules.Caller == nil || !dialect.IsMCP(head) {
+	if !refusal.Is(err, refusal.InvalidToken) || v.Rules == nil || v.Rules.Callers == nil || !dialect.IsMCP(head) {
 		return err
 	}
 	parameters := p.discover(r, head)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stepgate/stepgate/internal/approval"
 	"github.com/stepgate/stepgate/internal/gateway"
+	"github.com/stepgate/stepgate/internal/gateway/caller"
 	"github.com/stepgate/stepgate/internal/gateway/dialect"
 	"github.com/stepgate/stepgate/internal/gateway/proxy"
 	"github.com/stepgate/stepgate/internal/gateway/reading"
@@ -23,7 +24,11 @@ func (a *API) admit(w http.ResponseWriter, r *http.Request, request gateway.Requ
 		_, _ = control.SetReadDeadline(limit), control.SetWriteDeadline(limit.Add(2*requestTimeout))
 	}
 	request.Bearer, request.FromTrustedProxy = bearerToken(r), a.TrustedProxies.has(peerOf(r))
+	request.Via = func() *caller.Via { return a.via(r, request) }
 	verdict, err := a.Gateway.Admit(r.Context(), request)
+	for _, line := range verdict.SetCookies {
+		w.Header().Add("Set-Cookie", line)
+	}
 	x := exchangeOf(r.Context())
 	x.identity, x.route = verdict.Identity, strings.TrimSpace("gateway "+verdict.Rule.Route.String())
 	if refused, ok := errors.AsType[*refusal.Error](verdict.Would); ok {
@@ -32,6 +37,28 @@ func (a *API) admit(w http.ResponseWriter, r *http.Request, request gateway.Requ
 		x.would, x.fault = refusal.Unavailable, verdict.Would
 	}
 	return verdict, err
+}
+
+// fromProxy are further headers with which a proxy in front says how a request came.
+var fromProxy = []string{"X-Forwarded-Proto", "X-Forwarded-Host", "X-Forwarded-Port", "X-Forwarded-Prefix", "X-Forwarded-Scheme", "X-Forwarded-Ssl", "X-Real-Ip"}
+
+// via returns what the upstream would be told of a request's way. Some apps tie a session to that, or to the User-Agent.
+func (a *API) via(r *http.Request, request gateway.Request) *caller.Via {
+	via := &caller.Via{Host: request.Host, Header: http.Header{
+		"X-Forwarded-For": {exchangeOf(r.Context()).source}, "X-Forwarded-Host": {request.Host}, "X-Forwarded-Proto": {"http"}, "User-Agent": {r.UserAgent()},
+	}}
+	if r.TLS != nil {
+		via.Header.Set("X-Forwarded-Proto", "https")
+	}
+	if request.Proxied {
+		via.Host = r.Host
+	}
+	for _, name := range fromProxy {
+		if value := r.Header.Get(name); value != "" && (request.FromTrustedProxy || !request.Proxied) {
+			via.Header.Set(name, value)
+		}
+	}
+	return via
 }
 
 // dialectOf leaves a rules file with no links to the plain problem.
@@ -48,7 +75,7 @@ func (a *API) refuse(w http.ResponseWriter, r *http.Request, speech dialect.Dial
 }
 
 func (a *API) say(w http.ResponseWriter, speech dialect.Dialect, refused dialect.Refusal, link approval.Link) {
-	if refused.ApproveURL != "" {
+	if refused.SignIn = a.Gateway.Rules.Load().Callers.SignIn(); refused.ApproveURL != "" {
 		refused.DoneURL = a.PublicURL + "/approval-links/" + link.Key + "/npm"
 	}
 	if !speech.Say(w, refused) {

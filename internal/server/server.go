@@ -143,7 +143,7 @@ func New(ctx context.Context, c Config) (*Server, error) {
 	c.Site.ProductName, c.Site.PasswordMinLength = c.Letters.Product, c.PasswordMinLength
 	var front *gateway.Gateway
 	if c.Rules != nil {
-		front = &gateway.Gateway{Sessions: sessions, Gate: gate, Audit: history, Approvals: approvals, Accounts: accounts, Keys: signingKeys, BalanceWindow: c.StepUpTTL}
+		front = &gateway.Gateway{Sessions: sessions, Gate: gate, Audit: history, Approvals: approvals, Accounts: accounts, Keys: signingKeys, Log: c.Log, BalanceWindow: c.StepUpTTL}
 		front.Rules.Store(c.Rules)
 	}
 	operators := &operator.Service{DB: c.DB, Accounts: accounts, Factors: factors, Audit: history, Now: c.Now}

@@ -21,6 +21,10 @@ type Caller struct {
 	Methods   []string // how it signed in, as in the JWT's amr
 	// Outsider is set if another system has signed the caller in. Its session is then only a name.
 	Outsider Outsider
+	// RenewedSessionID is set if that system has just replaced the credential, which would make another session of it.
+	RenewedSessionID string
+	// SharedSession is whether all of the caller's sign-ins have one SessionID. A window then holds only in the network that opened it.
+	SharedSession bool
 }
 
 // Outsider is someone as another system knows them.
@@ -38,6 +42,14 @@ func ParseOutsider(text string) (o Outsider, err error) {
 		return Outsider{}, errors.New("write NAME:SUBJECT, with a caller's or a provider's name in lower case, and a subject of up to 255 bytes")
 	}
 	return o, nil
+}
+
+// SessionIDs returns the caller's session, and its renewed one if there is one.
+func (c Caller) SessionIDs() []string {
+	if c.RenewedSessionID == "" {
+		return []string{c.SessionID}
+	}
+	return []string{c.SessionID, c.RenewedSessionID}
 }
 
 // IsOutside reports whether another system has signed the caller in.

@@ -27,7 +27,7 @@ func (g *Gate) applyWindow(ctx context.Context, grant *Grant, d Demand, verdict 
 	if refusal.Is(verdict, refusal.OTPRequired) || by.kind().code && refusal.Is(verdict, refusal.OTPReused) {
 		opener, err := grant.tx.WindowOpener(ctx, store.WindowOpenerParams{
 			UserID: d.Caller.UserID, SessionID: d.Caller.SessionID, Name: d.Window.Name, Since: g.Now().Add(-d.Window.Length), PasskeyOnly: d.PasskeyOnly,
-			Network: Network(ctx), Anywhere: !g.BindWindows,
+			Network: Network(ctx), Anywhere: !g.BindWindows && !d.Caller.SharedSession,
 		})
 		if !errors.Is(err, store.ErrNoRows) {
 			grant.by, grant.opener = ByWindow, Means(opener)
@@ -38,12 +38,15 @@ func (g *Gate) applyWindow(ctx context.Context, grant *Grant, d Demand, verdict 
 }
 
 // OpenWindow opens the window of a caller in a network, if there is one, with the factor that earned grant.
-func (g *Gate) OpenWindow(ctx context.Context, grant *Grant, caller Caller, w Window, network string) error {
+func (g *Gate) OpenWindow(ctx context.Context, grant *Grant, caller Caller, w Window, network string) (err error) {
 	if w.Length == 0 {
 		return nil
 	}
-	return grant.tx.Later.OpenWindow(ctx, store.OpenWindowParams{
-		UserID: caller.UserID, SessionID: caller.SessionID, Name: w.Name, Now: g.Now(), Network: network,
-		ByPasskey: grant.by == ByPasskey, OpenedBy: string(grant.by),
-	})
+	for _, session := range caller.SessionIDs() {
+		err = errors.Join(err, grant.tx.Later.OpenWindow(ctx, store.OpenWindowParams{
+			UserID: caller.UserID, SessionID: session, Name: w.Name, Now: g.Now(), Network: network,
+			ByPasskey: grant.by == ByPasskey, OpenedBy: string(grant.by),
+		}))
+	}
+	return err
 }

@@ -11,23 +11,24 @@ import (
 )
 
 const addLink = `-- name: AddLink :exec
-INSERT INTO approvals (user_id, id, session_id, nonce, request, expires_at, key_hash, shown, body, network, outside, held_until)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+INSERT INTO approvals (user_id, id, session_id, nonce, request, expires_at, key_hash, shown, body, network, outside, held_until, renewed_session_id)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
 `
 
 type AddLinkParams struct {
-	UserID    string
-	ID        string
-	SessionID string
-	Nonce     []byte
-	Request   []byte
-	ExpiresAt time.Time
-	KeyHash   []byte
-	Shown     []byte
-	Body      []byte
-	Network   string
-	Outside   bool
-	HeldUntil *time.Time
+	UserID           string
+	ID               string
+	SessionID        string
+	Nonce            []byte
+	Request          []byte
+	ExpiresAt        time.Time
+	KeyHash          []byte
+	Shown            []byte
+	Body             []byte
+	Network          string
+	Outside          bool
+	HeldUntil        *time.Time
+	RenewedSessionID string
 }
 
 func (q *Queries) AddLink(ctx context.Context, arg AddLinkParams) error {
@@ -44,6 +45,7 @@ func (q *Queries) AddLink(ctx context.Context, arg AddLinkParams) error {
 		arg.Network,
 		arg.Outside,
 		arg.HeldUntil,
+		arg.RenewedSessionID,
 	)
 	return err
 }
@@ -180,26 +182,27 @@ func (q *Queries) LinkBody(ctx context.Context, userID string, iD string) ([]byt
 }
 
 const linkByKey = `-- name: LinkByKey :one
-SELECT a.user_id, a.id, a.session_id, a.nonce, a.request, a.shown, a.network, a.outside, a.confirmed_by, a.declined, a.spent, a.held_until, a.expires_at,
+SELECT a.user_id, a.id, a.session_id, a.renewed_session_id, a.nonce, a.request, a.shown, a.network, a.outside, a.confirmed_by, a.declined, a.spent, a.held_until, a.expires_at,
        (a.outside OR EXISTS (SELECT FROM sessions s WHERE s.user_id = a.user_id AND s.id = a.session_id))::boolean AS session_lives
 FROM approvals a WHERE a.key_hash = $1
 `
 
 type LinkByKeyRow struct {
-	UserID       string
-	ID           string
-	SessionID    string
-	Nonce        []byte
-	Request      []byte
-	Shown        []byte
-	Network      string
-	Outside      bool
-	ConfirmedBy  string
-	Declined     bool
-	Spent        bool
-	HeldUntil    *time.Time
-	ExpiresAt    time.Time
-	SessionLives bool
+	UserID           string
+	ID               string
+	SessionID        string
+	RenewedSessionID string
+	Nonce            []byte
+	Request          []byte
+	Shown            []byte
+	Network          string
+	Outside          bool
+	ConfirmedBy      string
+	Declined         bool
+	Spent            bool
+	HeldUntil        *time.Time
+	ExpiresAt        time.Time
+	SessionLives     bool
 }
 
 func (q *Queries) LinkByKey(ctx context.Context, keyHash []byte) (LinkByKeyRow, error) {
@@ -209,6 +212,7 @@ func (q *Queries) LinkByKey(ctx context.Context, keyHash []byte) (LinkByKeyRow, 
 		&i.UserID,
 		&i.ID,
 		&i.SessionID,
+		&i.RenewedSessionID,
 		&i.Nonce,
 		&i.Request,
 		&i.Shown,
@@ -226,7 +230,7 @@ func (q *Queries) LinkByKey(ctx context.Context, keyHash []byte) (LinkByKeyRow, 
 
 const linksFor = `-- name: LinksFor :many
 SELECT id, shown, network, confirmed_by, declined, held_until FROM approvals
-WHERE user_id = $1 AND session_id = $2 AND request = ANY ($3::bytea[])
+WHERE user_id = $1 AND (session_id = $2 OR renewed_session_id = $2) AND request = ANY ($3::bytea[])
   AND key_hash IS NOT NULL AND token_hash IS NULL AND NOT spent AND expires_at > $4
 ORDER BY id
 `

@@ -1,16 +1,14 @@
 // Package caller finds out who is calling an API that has a sign-in of its own.
 //
-// [Config.Identify] names the caller from a JWT, from the API's own answer or
+// [List.Identify] names the caller from a JWT, from the API's own answer or
 // from a trusted proxy's header. [Config.Isolate] then leaves the upstream no
-// other credential in Authorization or Cookie, so that one person's factor
+// other credential that the rules file knows of, so that one person's factor
 // cannot carry another's request. The package keeps no accounts and no links,
 // and puts no credential in an error.
 package caller
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -20,16 +18,26 @@ import (
 	"unicode/utf8"
 )
 
-// Config is the caller of a rules file. It is safe for concurrent use.
+// Config is one caller of a rules file. It is safe for concurrent use.
 type Config struct {
 	// Name is the namespace of the subjects.
 	Name  string
 	Enrol Enrol
 	// Now is the clock. Parse sets it to time.Now.
 	Now func() time.Time
+	// Params are the parameters with which the API signs people in too. They are not checked, so they are refused.
+	Params []string
 
-	source      source
-	keepCookies []string
+	source                source
+	also                  *whoami
+	binding               binding
+	keepCookies           []string
+	signIn                string
+	shared                bool
+	line, keepCookiesLine int
+	// These are credentials of any caller in the file. A request loses those that this one does not check.
+	rivalHeaders []string
+	rivalCookies []*description
 }
 
 // Enrol says how a caller with no factor comes to have one.
@@ -45,14 +53,23 @@ const (
 // Upstream resolves a whoami url that is a path.
 type Upstream struct {
 	// URL includes any base path. It is nil if the rules file has no upstream.
-	URL       *url.URL
-	Transport http.RoundTripper
+	URL          *url.URL
+	Transport    http.RoundTripper
+	PreserveHost bool
 }
 
 // Request is as much of a request as says who sent it.
 type Request struct {
 	Header           http.Header
 	FromTrustedProxy bool
+	// Via is nil if it is not known.
+	Via *Via
+}
+
+// Via is what the upstream is told of how a request came.
+type Via struct {
+	Host   string
+	Header http.Header // X-Forwarded-For and its kin
 }
 
 // Caller is who sent a request.
@@ -64,6 +81,10 @@ type Caller struct {
 	// Session is 64 hexadecimal digits: an unkeyed hash of the name, the subject
 	// and the sign-in. With whoami, that may be a Basic password, so key it before storing it.
 	Session string
+	// Renewal is nil unless the source has changed the cookie.
+	Renewal *Renewal
+
+	claimed string // what the source's answer has where session points
 }
 
 // Unknown is the error for a request that names no caller.
@@ -72,6 +93,8 @@ type Unknown struct {
 	Reason string
 	// Challenge is the WWW-Authenticate of a whoami's 401, if any.
 	Challenge string
+
+	mistake bool // in the rules file, whoever is calling
 }
 
 func (u *Unknown) Error() string { return u.Reason }
@@ -83,7 +106,6 @@ type source interface {
 	// identify gets only the credentials that its description names. The
 	// Session that it returns is whatever tells a subject's sign-ins apart.
 	identify(ctx context.Context, r Request, now time.Time) (Caller, error)
-	try(ctx context.Context) (report string, err error)
 	describe() *description
 }
 
@@ -98,6 +120,8 @@ type description struct {
 	allCookies bool
 	// basicUser is a header. Basic credentials of the user that it names are no second identity.
 	basicUser string
+	// readsPages is whether the subject comes from HTML.
+	readsPages bool
 }
 
 func (d *description) describe() *description { return d }
@@ -109,19 +133,63 @@ func (c *Config) Identify(ctx context.Context, r Request) (Caller, error) {
 	if err != nil {
 		return Caller{}, &Unknown{Reason: err.Error()}
 	}
-	who, err := c.source.identify(ctx, Request{Header: checked, FromTrustedProxy: r.FromTrustedProxy}, c.Now())
+	who, err := c.source.identify(ctx, Request{checked, r.FromTrustedProxy, r.Via}, c.Now())
 	if err != nil {
 		return Caller{}, err
 	}
 	if !printable(who.Subject) {
 		return Caller{}, unknown("the subject is not 1 to %d bytes of printable text with no space at the end", maxTextBytes)
+	} else if c.binding == toClaim && who.claimed == "" {
+		return Caller{}, unknown("the source names no sign-in where session points")
 	}
 	if !printable(who.Email) {
 		who.Email = ""
 	}
-	session := sha256.Sum256([]byte(c.Name + "\x00" + who.Subject + "\x00" + who.Session))
-	who.Session = hex.EncodeToString(session[:])
+	setCookies, err := c.checkAlso(ctx, r, who.Subject)
+	if err != nil {
+		return Caller{}, err
+	}
+	if who.Renewal != nil {
+		setCookies = append(c.renewed(c.source.describe(), who.Renewal.SetCookies), setCookies...)
+	}
+	who.Session, who.Renewal = c.sessionOf(who, who.Session), nil
+	if len(setCookies) > 0 {
+		who.Renewal = c.renewalOf(who, checked, setCookies)
+	}
 	return who, nil
+}
+
+// checkAlso requires that the second credential, if the request has it, is the same subject's. It returns what that check has renewed.
+func (c *Config) checkAlso(ctx context.Context, r Request, subject string) (setCookies []string, err error) {
+	if c.also == nil {
+		return nil, nil
+	}
+	if r.Header, _ = c.credentialsFor(&c.also.description, r.Header); len(r.Header) == 0 { // Identify has found no fault.
+		return nil, nil
+	}
+	second, err := c.also.identify(ctx, r, c.Now())
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("also: %w", err)
+	case second.Subject != subject:
+		return nil, unknown("the request's two credentials are different people's")
+	case second.Renewal != nil:
+		return c.renewed(&c.also.description, second.Renewal.SetCookies), nil
+	}
+	return nil, nil
+}
+
+// Confirm makes the further checks that a subject needs before it counts for a proof or a condition. Its errors are Identify's.
+func (c *Config) Confirm(ctx context.Context, r Request) error {
+	first, _ := c.source.(*whoami)
+	for _, w := range []*whoami{first, c.also} {
+		if w != nil {
+			if err := w.confirm(ctx, r); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 const maxTextBytes = 255 // OpenID Connect Core 1.0, section 2, on sub
@@ -132,17 +200,16 @@ func printable(text string) bool {
 		!strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
-// Try asks the source, with no credential, whether it is there and answers as it should.
-func (c *Config) Try(ctx context.Context) (report string, err error) { return c.source.try(ctx) }
-
 // Warnings lists settings that are allowed but unwise.
 func (c *Config) Warnings() []string {
 	var warnings []string
 	if c.Enrol == EnrolOnFirstUse {
 		warnings = append(warnings, "caller: with enrol: first-use, whoever steals the credential of a user with no factor can add one; use it only for trials")
 	}
-	for _, warning := range c.source.describe().warnings {
-		warnings = append(warnings, "caller: "+warning)
+	for _, d := range c.checkers() {
+		for _, warning := range d.warnings {
+			warnings = append(warnings, "caller: "+warning)
+		}
 	}
 	return warnings
 }

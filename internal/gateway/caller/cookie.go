@@ -2,6 +2,7 @@ package caller
 
 import (
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -29,6 +30,31 @@ func joinCookies(cookies []cookie) string {
 		texts[i] = k.text
 	}
 	return strings.Join(texts, "; ")
+}
+
+// distinct leaves out equal copies, which a browser sends for a cookie that was set on two paths.
+func distinct(cookies []cookie) []cookie {
+	seen := make(map[string]bool, len(cookies))
+	return slices.DeleteFunc(slices.Clone(cookies), func(k cookie) bool {
+		copied := seen[k.text]
+		seen[k.text] = true
+		return copied
+	})
+}
+
+// repeatedAmong returns a test for a cookie whose name some server takes for that of another, with another value.
+func repeatedAmong(cookies []cookie) func(cookie) bool {
+	count := map[string]int{}
+	for _, k := range distinct(cookies) {
+		count[foldCookieName(k.name)]++
+	}
+	return func(k cookie) bool { return count[foldCookieName(k.name)] > 1 }
+}
+
+// oddAmong returns a test for a cookie that servers may read in different ways.
+func oddAmong(cookies []cookie) func(cookie) bool {
+	repeated := repeatedAmong(cookies)
+	return func(k cookie) bool { return !k.plain() || repeated(k) }
 }
 
 // plain reports whether every parser finds this one cookie here. Some also cut at

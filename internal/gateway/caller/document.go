@@ -102,6 +102,7 @@ func wordOf(value jsontext.Value) string {
 // person is where a document names the caller.
 type person struct {
 	subject, email, verified pointer
+	session                  pointer // nil unless the caller's session points into the document
 	trustEmail               bool
 }
 
@@ -118,6 +119,9 @@ func (s *settings) person(subject string) person {
 
 func (p person) in(d document) Caller {
 	who := Caller{Subject: idOf(d.at(p.subject))}
+	if p.session != nil {
+		who.claimed = idOf(d.at(p.session))
+	}
 	if verified := wordOf(d.at(p.verified)); verified == "true" || verified == "" && p.trustEmail {
 		who.Email = stringOf(d.at(p.email))
 	}

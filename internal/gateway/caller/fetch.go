@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/netip"
 	"net/url"
+	"strings"
 	"time"
 )
 
@@ -15,7 +17,7 @@ const (
 	maxAnswerBytes = 256 << 10
 )
 
-// fetcher makes GET requests that are bounded in time and size, and follows no redirect.
+// fetcher makes requests that are bounded in time and size, and follows no redirect.
 type fetcher struct {
 	transport http.RoundTripper
 	timeout   time.Duration
@@ -34,34 +36,50 @@ func newFetcher() fetcher {
 type answer struct {
 	status int
 	header http.Header
-	body   []byte // of a 200 only
+	body   []byte // of a 2xx only
+}
+
+// question is a request to a source.
+type question struct {
+	method string
+	url    *url.URL
+	host   string // if not the url's
+	header http.Header
+	body   string
+	most   int // of the answer's body; with 0, it is not read
 }
 
 func (f fetcher) get(ctx context.Context, u *url.URL, h http.Header) (answer, error) {
+	return f.send(ctx, question{method: http.MethodGet, url: u, header: h, most: maxAnswerBytes})
+}
+
+func (f fetcher) send(ctx context.Context, q question) (answer, error) {
 	ctx, cancel := context.WithTimeout(ctx, f.timeout)
 	defer cancel()
-	request := (&http.Request{Method: http.MethodGet, URL: u, Header: http.Header{"Accept": {"application/json"}, "User-Agent": {"Stepgate"}}}).WithContext(ctx)
-	for name, values := range h {
-		request.Header[name] = values
+	request := (&http.Request{Method: q.method, URL: q.url, Host: q.host, Header: http.Header{"Accept": {"application/json"}, "User-Agent": {"Stepgate"}}}).WithContext(ctx)
+	if maps.Copy(request.Header, q.header); q.body != "" {
+		request.Body, request.ContentLength = io.NopCloser(strings.NewReader(q.body)), int64(len(q.body))
 	}
 	response, err := f.transport.RoundTrip(request)
 	if err != nil {
-		return answer{}, fmt.Errorf("%s gave no answer: %w", shown(u), err)
+		return answer{}, fmt.Errorf("%s gave no answer: %w", shown(q.url), err)
 	}
 	defer response.Body.Close()
 	a := answer{status: response.StatusCode, header: response.Header}
-	if a.status == http.StatusOK {
-		if a.body, err = readBounded(response.Body); err != nil {
-			return answer{}, fmt.Errorf("reading %s: %w", shown(u), err)
-		}
+	if a.status/100 != 2 || q.most == 0 {
+		_, _ = io.CopyN(io.Discard, response.Body, min(max(response.ContentLength, 0), 4<<10)) // so that the connection can be used again
+	} else if a.body, err = readAtMost(response.Body, q.most); err != nil {
+		return answer{}, fmt.Errorf("reading %s: %w", shown(q.url), err)
 	}
 	return a, nil
 }
 
-func readBounded(r io.Reader) ([]byte, error) {
-	body, err := io.ReadAll(io.LimitReader(r, maxAnswerBytes+1))
-	if len(body) > maxAnswerBytes {
-		return nil, fmt.Errorf("it is over %d KiB", maxAnswerBytes>>10)
+func readBounded(r io.Reader) ([]byte, error) { return readAtMost(r, maxAnswerBytes) }
+
+func readAtMost(r io.Reader, most int) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(r, int64(most)+1))
+	if len(body) > most {
+		return nil, fmt.Errorf("it is over %d KiB", most>>10)
 	}
 	return body, err
 }

@@ -32,7 +32,8 @@ func FuzzParse(f *testing.F) {
 func FuzzIsolate(f *testing.F) {
 	f.Add("sid=1; csrf=2; x=3", "Bearer x")
 	f.Add(`csrf="a, sid=2"; s%69d=1; sid[]=3`, "Basic YTpi")
-	c := asking(f, "send: [Authorization, Cookie], cookie: sid", always(`{"id": "ann"}`))
+	c := asking(f, "send: [Cookie, Authorization], cookie: sid", always(`{"id": "ann"}`))
+	chunk := regexp.MustCompile(`^sid[._C]\d+$`)
 	f.Fuzz(func(t *testing.T, cookies, authorization string) {
 		h := http.Header{"Cookie": {cookies}, "Authorization": {authorization}}
 		before, _ := c.Identify(t.Context(), Request{Header: h})
@@ -49,7 +50,7 @@ func FuzzIsolate(f *testing.F) {
 		// The most eager of parsers finds only the checked cookie, once, and the kept one.
 		var names []string
 		for word := range strings.FieldsFuncSeq(h.Get("Cookie"), func(r rune) bool { return strings.ContainsRune(";, \t", r) }) {
-			if name, _, ok := strings.Cut(word, "="); ok && name != "csrf" {
+			if name, _, ok := strings.Cut(word, "="); ok && name != "csrf" && !chunk.MatchString(name) {
 				names = append(names, name)
 			}
 		}

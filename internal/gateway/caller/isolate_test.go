@@ -12,6 +12,7 @@ func TestUpstreamSeesNoSecondCredential(t *testing.T) {
 		token  = configure(t, "jwt: {secretEnv: JWT_SECRET}, keepCookies: [csrf]")
 		cookie = configure(t, "jwt: {secretEnv: JWT_SECRET, cookie: a.b}, keepCookies: [csrf]")
 		either = asking(t, "send: [Authorization, Cookie]", nil)
+		all    = asking(t, "send: [Cookie, Authorization]", nil)
 		apiKey = asking(t, "send: [X-Api-Key]", nil)
 		proxy  = configure(t, "header: {subject: Remote-User, email: Remote-Email}")
 	)
@@ -38,11 +39,17 @@ func TestUpstreamSeesNoSecondCredential(t *testing.T) {
 		{cookie, "Cookie: a.b=x; a b =y", refuse},
 		{cookie, "Cookie: a.b=x; \u00a0a.b=y", refuse},
 		{cookie, `Cookie: csrf="; a.b=x; csrf="`, refuse},
-		{either, "Cookie: s=1; t=2; csrf=3", same},
+		{all, "Cookie: s=1; t=2; csrf=3", same},
 		{either, auth + "\nCookie: csrf=3", same},
-		{either, auth + "\nCookie: s=1", refuse},
-		{either, "Cookie: s=1; S=2", refuse},
-		{either, "Cookie: s=1; nameless", refuse},
+		{either, auth + "\nCookie: s=1", auth},
+		{all, auth + "\nCookie: s=1", "Cookie: s=1"},
+		{all, "Cookie: s=1; S=2; t=3", "Cookie: t=3"},
+		{all, "Cookie: s=1; nameless; _ga=1; _ga=2", "Cookie: s=1"},
+		{cookie, "Cookie: a.b.0=x; a.b.1=y", same},
+		{cookie, "Cookie: a.b=chunks-2; a.bC1=x; a.bC2=y", same},
+		{cookie, "Cookie: a.b=x; a.b.0=victim", "Cookie: a.b=x"},
+		{cookie, "Cookie: a.b.0=x; a.b.2=victim", "Cookie: a.b.0=x"},
+		{cookie, "Cookie: a.b.0=x; a_b_0=victim", refuse},
 		{apiKey, "X-Api-Key: 1\nX_api.key: 2\n" + auth, "X-Api-Key: 1"},
 		{apiKey, "X-Api-Key: 1\nX-Api-Key: 2", refuse},
 		{proxy, "Remote-User: ann\n" + basic("ann:pw"), same},
@@ -60,7 +67,7 @@ func TestUpstreamSeesNoSecondCredential(t *testing.T) {
 			t.Errorf("%q: got %v, %t, %v; want %q", tc.in, h, removed, err, tc.want)
 		}
 		if err != nil {
-			refused(t, tc.c, Request{h, true}, err.Error())
+			refused(t, tc.c, Request{Header: h, FromTrustedProxy: true}, err.Error())
 		}
 	}
 }

@@ -77,7 +77,16 @@ func keySet(signers ...signer) []byte {
 	return must(json.Marshal(set))
 }
 
+// parse returns the first caller.
 func parse(text string, upstream Upstream) (*Config, error) {
+	list, err := parseList(text, upstream)
+	if err != nil {
+		return nil, err
+	}
+	return list[0], nil
+}
+
+func parseList(text string, upstream Upstream) (List, error) {
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil || len(document.Content) == 0 {
 		return nil, errors.New("line 0: not YAML")

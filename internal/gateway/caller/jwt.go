@@ -84,7 +84,7 @@ func (j *jwt) tokenIn(r Request) (string, error) {
 		if len(cookies) == 0 {
 			return "", unknown("the request has no cookie %s", j.cookie)
 		}
-		token = unquote(cookies[0].value)
+		token = wholeValue(cookies)
 	} else {
 		scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 		if token = strings.Trim(rest, " "); !strings.EqualFold(scheme, "Bearer") {

@@ -165,7 +165,7 @@ func TestSlowHugeOrRedirectingSourceIsDown(t *testing.T) {
 					f.timeout = 30 * time.Millisecond
 				}
 				down(t, c, token, tc.reason)
-				if _, err := c.Try(t.Context()); err == nil {
+				if _, err := c.Try(t.Context(), Request{}); err == nil {
 					t.Error("Try found no fault")
 				}
 			}
@@ -181,7 +181,7 @@ func TestDiscoveryMustNameItsIssuerAndKeepToHTTPS(t *testing.T) {
 	} {
 		c := configure(t, `jwt: {issuer: "https://a.test", audience: api}`)
 		c.source.(*jwt).keys.transport = inProcess(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, answer) })
-		if _, err := c.Try(t.Context()); err == nil || !strings.Contains(err.Error(), reason) {
+		if _, err := c.Try(t.Context(), Request{}); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%s: got %v", answer, err)
 		}
 	}

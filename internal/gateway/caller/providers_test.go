@@ -144,7 +144,7 @@ func TestDocumentedSettingsAcceptEachProviderAndRefuseItsNearMisses(t *testing.T
 			for _, public := range [][]byte{der, pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: der}), rsaKey().N.Bytes()} {
 				refused(t, c, send(signer{jose.HS256, jose.JSONWebKey{KeyID: "k", Key: public}}.sign(good)), "")
 			}
-			if _, err := c.Try(t.Context()); err != nil {
+			if _, err := c.Try(t.Context(), Request{}); err != nil {
 				t.Error(err)
 			}
 		})

@@ -1,10 +1,13 @@
 package caller
 
 import (
-	"bytes"
+	"cmp"
 	"context"
+	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -18,18 +21,26 @@ import (
 type whoami struct {
 	description
 	fetcher
-	url    *url.URL
-	person person
+	url *url.URL
+	// onUpstream is whether the url is a path, which is reached as a proxied request is.
+	onUpstream, preserveHost bool
+	method, body             string
+	accept                   string
+	reader                   reader
+	prefersCookie            bool // to Authorization, by the order of send
 }
 
 // unsendable are the headers that belong to a connection or a body.
 var unsendable = []string{"Host", "Connection", "Upgrade", "Te", "Trailer", "Transfer-Encoding", "Content-Length", "Accept-Encoding", "Expect"}
 
 func parseWhoami(node *yaml.Node, upstream Upstream) (source, error) {
-	s := readSettings(node, "url", "send", "cookie", "subject", "email", "trustEmail")
-	w := &whoami{fetcher: newFetcher(), person: s.person("")}
-	s.require(s.has("subject"), "", "whoami needs subject, a JSON pointer such as /username")
+	s := readSettings(node, "url", "method", "body", "send", "cookie", "subject", "email", "trustEmail")
+	w := &whoami{fetcher: newFetcher(), accept: "application/json"}
+	if err := w.parseReader(s); err != nil {
+		return nil, err
+	}
 	w.locate(s, upstream)
+	w.setQuestion(s)
 
 	send := s.list("send")
 	if send == nil {
@@ -41,8 +52,9 @@ func parseWhoami(node *yaml.Node, upstream Upstream) (source, error) {
 		s.require(!slices.Contains(send[:i], send[i]), "send", send[i]+" is given twice")
 	}
 	w.headers = slices.DeleteFunc(slices.Clone(send), func(name string) bool { return name == "Cookie" })
-	w.cookie = s.cookieName()
+	w.cookie, w.prefersCookie = s.cookieName(), slices.Index(send, "Cookie") < slices.Index(send, "Authorization")
 	s.require(w.cookie == "" || slices.Contains(send, "Cookie"), "cookie", "cookie needs send: [Cookie]")
+	s.require(w.reader != basicName{} || slices.Equal(send, []string{"Authorization"}), "send", "with subject: {from: basic}, only Authorization can be sent")
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -69,11 +81,28 @@ func (w *whoami) locate(s *settings, upstream Upstream) {
 		if upstream.URL.Scheme != "unix" {
 			base = strings.TrimSuffix(shown(upstream.URL), "/")
 		}
-		if w.url = webURL(base + text); upstream.Transport != nil {
+		w.url, w.onUpstream, w.preserveHost = webURL(base+text), true, upstream.PreserveHost
+		if upstream.Transport != nil {
 			w.transport = upstream.Transport
 		}
 	}
 	s.require(w.url != nil, "url", "write url like /me or https://login.example.com/userinfo")
+}
+
+// setQuestion reads method and body. A body is text, or YAML that is sent as JSON.
+func (w *whoami) setQuestion(s *settings) {
+	w.method = http.MethodGet
+	if node := s.values["body"]; node != nil {
+		if w.method, w.body = http.MethodPost, node.Value; node.Kind != yaml.ScalarNode {
+			var value any // The operator chooses its shape.
+			err := node.Decode(&value)
+			text, notJSON := json.Marshal(value)
+			s.require(err == nil && notJSON == nil, "body", "write body as text, or as names with their values")
+			w.body = string(text)
+		}
+	}
+	w.method = strings.ToUpper(s.text("method", w.method))
+	s.require(w.method == http.MethodPost || w.method == http.MethodGet && !s.has("body"), "method", "method is GET or POST, and a body needs POST")
 }
 
 func (w *whoami) identify(ctx context.Context, r Request, _ time.Time) (Caller, error) {
@@ -82,49 +111,96 @@ func (w *whoami) identify(ctx context.Context, r Request, _ time.Time) (Caller, 
 		return Caller{}, err
 	}
 	// It is asked even with no credential: git sends none until it has seen the challenge.
-	who, err := w.ask(ctx, r.Header)
+	a, err := w.ask(ctx, r)
+	if err != nil {
+		return Caller{}, err
+	}
+	who, err := w.callerIn(a, r.Header)
 	if err != nil {
 		return Caller{}, err
 	} else if len(r.Header) == 0 {
 		return Caller{}, unknown("the request has no credential")
 	}
-	who.Session = session
+	if who.Session = session; a.header["Set-Cookie"] != nil {
+		who.Renewal = &Renewal{SetCookies: a.header["Set-Cookie"]}
+	}
 	return who, nil
 }
 
-func (w *whoami) ask(ctx context.Context, credentials http.Header) (Caller, error) {
-	a, err := w.get(ctx, w.url, credentials)
-	if err != nil {
-		return Caller{}, err
+// ask sends the credentials in r.Header.
+func (w *whoami) ask(ctx context.Context, r Request) (answer, error) {
+	q := question{method: w.method, url: w.url, header: http.Header{"Accept": {w.accept}}, body: w.body}
+	switch w.reader.(type) {
+	case *person:
+		q.most = maxAnswerBytes
+	case *element:
+		q.most = maxPageBytes
 	}
-	switch a.status {
-	case http.StatusOK:
-	case http.StatusUnauthorized:
-		return Caller{}, &Unknown{Reason: "whoami answered 401", Challenge: strings.Join(a.header.Values("WWW-Authenticate"), ", ")}
-	case http.StatusNoContent, http.StatusBadRequest, http.StatusForbidden: // RFC 6750, section 3.1, has the last two.
-		return Caller{}, unknown("whoami answered %d", a.status)
-	default:
-		return Caller{}, a.unexpected(w.url)
-	}
-	var d document
-	if len(bytes.TrimSpace(a.body)) > 0 {
-		if d, err = readDocument(a.body); err != nil {
-			return Caller{}, fmt.Errorf("the answer of %s %w", shown(w.url), err)
+	if q.body != "" {
+		q.header.Set("Content-Type", "application/x-www-form-urlencoded")
+		if json.Valid([]byte(q.body)) {
+			q.header.Set("Content-Type", "application/json")
 		}
 	}
-	who := w.person.in(d)
-	if who.Subject == "" {
-		return Caller{}, unknown("whoami answered 200 with no text or number at /%s", w.person.subject)
+	if w.onUpstream && r.Via != nil {
+		if maps.Copy(q.header, r.Via.Header); w.preserveHost {
+			q.host = r.Via.Host
+		}
 	}
-	return who, nil
+	maps.Copy(q.header, r.Header)
+	return w.send(ctx, q)
 }
 
-func (w *whoami) try(ctx context.Context) (string, error) {
-	_, err := w.ask(ctx, nil)
-	if nobody, ok := errors.AsType[*Unknown](err); ok {
-		return "with no credential, " + nobody.Reason, nil
-	} else if err != nil {
-		return "", err
+// accepts reports whether an answer says that the credential is good. Its error is for one that says neither.
+func (w *whoami) accepts(a answer) (bool, error) {
+	switch {
+	case a.status/100 == 2:
+		return true, nil
+	case a.status/100 == 3, a.status == http.StatusBadRequest, a.status == http.StatusUnauthorized, a.status == http.StatusForbidden:
+		return false, nil // RFC 6750, section 3.1, has the last three. Pages redirect to their sign-in.
 	}
-	return "", fmt.Errorf("%s names a caller for a request with no credential; point subject at what only a signed-in user has", shown(w.url))
+	return false, a.unexpected(w.url)
+}
+
+func (w *whoami) callerIn(a answer, sent http.Header) (Caller, error) {
+	if accepted, err := w.accepts(a); err != nil {
+		return Caller{}, err
+	} else if !accepted {
+		nobody := &Unknown{Reason: fmt.Sprintf("whoami answered %d", a.status)}
+		if a.status == http.StatusUnauthorized {
+			nobody.Challenge = strings.Join(a.header.Values("WWW-Authenticate"), ", ")
+		}
+		return Caller{}, nobody
+	}
+	who, err := w.reader.read(a, sent)
+	if _, nobody := errors.AsType[*Unknown](err); err != nil && !nobody {
+		err = fmt.Errorf("the answer of %s %w", shown(w.url), err)
+	}
+	return who, err
+}
+
+// confirm makes sure that a Basic user name was checked, and not only its password.
+// Some APIs take a token as anybody's password, and its thief could then name themselves.
+func (w *whoami) confirm(ctx context.Context, r Request) error {
+	if w.reader != (basicName{}) || r.Header.Get("Authorization") == "" {
+		return nil
+	}
+	_, password, _ := (&http.Request{Header: r.Header}).BasicAuth()
+	r.Header = madeUpBasic(password)
+	a, err := w.ask(ctx, r)
+	if err != nil {
+		return err
+	}
+	accepted, err := w.accepts(a)
+	if accepted {
+		return unknown("%s accepts this password under any name, so the name says nothing", shown(w.url))
+	}
+	return err
+}
+
+// madeUpBasic returns a credential with a name that nobody has. The password is made up too, if none is given.
+func madeUpBasic(password string) http.Header {
+	r := http.Request{Header: http.Header{}}
+	r.SetBasicAuth("stepgate"+strings.ToLower(rand.Text()[:12]), cmp.Or(password, rand.Text()))
+	return r.Header
 }

@@ -12,7 +12,7 @@ import (
 
 func asking(t testing.TB, settings string, serve inProcess) *Config {
 	t.Helper()
-	c, err := parse("{name: shop, whoami: {url: /me, subject: /id, "+settings+"}, keepCookies: csrf}", Upstream{must(url.Parse("http://api.test/v1")), serve})
+	c, err := parse("{name: shop, whoami: {url: /me, subject: /id, "+settings+"}, keepCookies: csrf}", Upstream{URL: must(url.Parse("http://api.test/v1")), Transport: serve})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,7 +47,7 @@ func TestWhoamiThatNamesNobodyIsNoCaller(t *testing.T) {
 	for _, body := range []string{"", "null", "{}", `{"id": null}`, `{"id": ""}`, `{"id": false}`, `{"id": {}}`} {
 		c := asking(t, "", always(body))
 		refused(t, c, bearer("x"), "no text or number at /id")
-		if _, err := c.Try(t.Context()); err != nil {
+		if _, err := c.Try(t.Context(), Request{}); err != nil {
 			t.Error(err)
 		}
 	}
@@ -60,13 +60,13 @@ func TestWhoamiThatNamesNobodyIsNoCaller(t *testing.T) {
 	}
 	c = asking(t, "", always(`{"id": "anonymous"}`))
 	refused(t, c, Request{}, "no credential")
-	if _, err := c.Try(t.Context()); err == nil {
+	if _, err := c.Try(t.Context(), Request{}); err == nil {
 		t.Error("Try let an anonymous caller pass")
 	}
 }
 
 func TestRespeltCredentialIsNoNewSession(t *testing.T) {
-	c := asking(t, "send: [Authorization, Cookie]", always(`{"id": "ann"}`))
+	byHeader, byCookie := asking(t, "", always(`{"id": "ann"}`)), asking(t, "send: [Cookie]", always(`{"id": "ann"}`))
 	token := newSigner("k").sign(claims{"sub": "ann"})
 	const a = "Authorization: "
 	seen := map[string]bool{}
@@ -78,6 +78,10 @@ func TestRespeltCredentialIsNoNewSession(t *testing.T) {
 		{a + "Bearer 0123456789abcdefghi+/A==", a + "Bearer 0123456789abcdefghi-_B"},
 		{"Cookie: s=s:1.x; t=2", `Cookie: t=2;s="s%3A1.x"; csrf=9`, "Cookie: s=s%3a%31.x; t=2"},
 	} {
+		c := byHeader
+		if strings.HasPrefix(spellings[0], "Cookie") {
+			c = byCookie
+		}
 		first := accepted(t, c, Request{Header: headers(spellings[0])}).Session
 		if seen[first] {
 			t.Errorf("%s shares a session with another credential", spellings[0])
@@ -90,7 +94,7 @@ func TestRespeltCredentialIsNoNewSession(t *testing.T) {
 		}
 	}
 	for _, spelling := range []string{"Bearer abc more", "Bearer abc,more", "Basic YT*piYw=="} {
-		refused(t, c, Request{Header: headers(a + spelling)}, "one credential")
+		refused(t, byHeader, Request{Header: headers(a + spelling)}, "one credential")
 	}
 }
 
@@ -98,13 +102,13 @@ func TestHeaderCountsOnlyFromATrustedProxy(t *testing.T) {
 	c := configure(t, "header: {subject: remote-user, email: Remote-Email}")
 	h := headers("Remote-User: Ann", "Remote-Email: ann@example.com")
 	refused(t, c, Request{Header: h}, "trusted proxy")
-	if who := accepted(t, c, Request{h, true}); who.Subject != "Ann" || who.Email != "ann@example.com" {
+	if who := accepted(t, c, Request{Header: h, FromTrustedProxy: true}); who.Subject != "Ann" || who.Email != "ann@example.com" {
 		t.Errorf("got %+v", who)
 	}
-	if who := accepted(t, configure(t, "header: {subject: Remote-User, email: Remote-Email, trustEmail: false}"), Request{h, true}); who.Email != "" {
+	if who := accepted(t, configure(t, "header: {subject: Remote-User, email: Remote-Email, trustEmail: false}"), Request{Header: h, FromTrustedProxy: true}); who.Email != "" {
 		t.Errorf("got %+v", who)
 	}
-	refused(t, c, Request{headers("Remote_User: Ann"), true}, "no Remote-User")
-	refused(t, c, Request{headers("Remote-User: Ann", "Remote-User: Bob"), true}, "more than one")
-	refused(t, c, Request{headers("Remote-User: " + strings.Repeat("a", 256)), true}, "255")
+	refused(t, c, Request{Header: headers("Remote_User: Ann"), FromTrustedProxy: true}, "no Remote-User")
+	refused(t, c, Request{Header: headers("Remote-User: Ann", "Remote-User: Bob"), FromTrustedProxy: true}, "more than one")
+	refused(t, c, Request{Header: headers("Remote-User: " + strings.Repeat("a", 256)), FromTrustedProxy: true}, "255")
 }

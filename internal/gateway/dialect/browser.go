@@ -25,11 +25,21 @@ var browser = Dialect{
 		if site := r.Head.Header.Get("Sec-Fetch-Site"); r.ApproveURL != "" && (site == "same-origin" || site == "none") {
 			h.Set("Refresh", "0; url="+r.ApproveURL) // A redirect would fall foul of the app's own form-action.
 		}
-		h.Del("WWW-Authenticate")
+		status := http.StatusForbidden
+		switch signedOut := refusal.Code(r.Code) == refusal.InvalidToken; {
+		case signedOut && r.SignIn != "":
+			status = http.StatusSeeOther
+			h.Set("Location", r.SignIn)
+			h.Del("WWW-Authenticate")
+		case signedOut: // With the API's challenge for Basic, the browser asks for the password itself.
+			status = http.StatusUnauthorized
+		default:
+			h.Del("WWW-Authenticate")
+		}
 		h.Set("Content-Type", "text/html; charset=utf-8")
 		h.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'")
 		h.Set("Referrer-Policy", "no-referrer")
-		w.WriteHeader(http.StatusForbidden)
+		w.WriteHeader(status)
 		_ = noticePage.Execute(w, page) // It fails only if the client has gone.
 		return true
 	},
@@ -43,6 +53,8 @@ func noticeFor(r Refusal) (notice, bool) {
 		return notice{"This needs your approval", "Nothing has happened yet. Check what is asked, and approve it if it was you.", r.ApproveURL, "Review the request"}, true
 	case r.EnrolURL != "":
 		return notice{"Add a second step first", "This needs a passkey or an authenticator app. Add one, then go back and try again.", r.EnrolURL, "Add a second step"}, true
+	case code == refusal.InvalidToken:
+		return notice{"Sign in first", "Nothing has happened. Sign in to the app, then go back and try again.", r.SignIn, "Sign in"}, true
 	case code == refusal.MFANotEnabled:
 		return notice{Title: "Add a second step first", Text: "This needs a passkey or an authenticator app. Look for a mail about it, or ask for an invitation. Then go back and try again."}, true
 	case code == refusal.ApprovalDeclined:

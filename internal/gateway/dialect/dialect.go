@@ -37,7 +37,9 @@ type Refusal struct {
 	api.Problem
 	// DoneURL says when the approval has been decided.
 	DoneURL string
-	Head    reading.Head
+	// SignIn is where the API signs people in, if the rules file says.
+	SignIn string
+	Head   reading.Head
 	// Message is set on a route with MCP rules.
 	Message *reading.Message
 }

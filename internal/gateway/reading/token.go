@@ -3,21 +3,27 @@ package reading
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// HasAccessToken reports whether the query or the body may carry a bearer token
-// (RFC 6750, sections 2.2 and 2.3). A form or JSON that is unread may, but for an upload
+// HasParameter reports whether the query or the body may carry a credential under
+// one of some names, in any spelling. A form or JSON that is unread may, but for an upload
 // that is too large to read. The error is ErrNotSent if the answer is in a body that is not.
-func (r *Request) HasAccessToken(ctx context.Context) (has bool, err error) {
+func (r *Request) HasParameter(ctx context.Context, names ...string) (has bool, err error) {
+	folded, longest := make([]string, len(names)), 0
+	for i, name := range names {
+		folded[i] = FoldName(name)
+		longest = max(longest, len(folded[i]))
+	}
 	isToken := func(name string) bool {
 		if name == "" { // A form can have one of these in each byte.
 			return false
 		}
 		base, _, _ := strings.Cut(strings.TrimLeft(Decode(name), "[]"), "[")
-		return foldsTo(base, "accesstoken")
+		return slices.Contains(folded, foldUpTo(base, longest))
 	}
 	// A lenient server parses a body whose type only mentions a format.
 	types := strings.ToLower(strings.Join(r.types, ""))

@@ -55,7 +55,11 @@ func parseCondition(text string, route Route) (*Condition, error) {
 }
 
 // Who is the caller, as a condition sees them. As a Caller, it is one who is known already.
-type Who struct{ Subject, Email string }
+type Who struct {
+	// Source is the name of the file's caller that has named them. It is empty for Stepgate's own users.
+	Source         string
+	Subject, Email string
+}
 
 // SignedIn cannot fail. The error is for a caller who has yet to be identified.
 func (Who) SignedIn(context.Context) error { return nil }
@@ -78,7 +82,7 @@ func (c *Condition) holds(ctx context.Context, r *reading.Request, route Route, 
 	err = r.Values(ctx, c.names, func(v reading.Values) error {
 		inputs := map[string]any{
 			"body": bodyValue(v.Body, true), "query": v.Query, "params": bodyValue(v.Params, true),
-			"caller": map[string]string{"subject": who.Subject, "email": who.Email},
+			"caller": map[string]string{"name": who.Source, "subject": who.Subject, "email": who.Email},
 		}
 		holds, doubt = c.evaluate(ctx, inputs, paths, budgetFor(v.Bytes))
 		return nil

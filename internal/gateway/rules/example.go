@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/stepgate/stepgate/internal/gateway/reading"
@@ -28,6 +29,18 @@ func (f *File) Try(ctx context.Context, e Example) (j Judgement, head reading.He
 	request := head.With(strings.NewReader(e.Body), int64(len(e.Body)), reading.NewRoom())
 	defer request.Close()
 	request.Body.Allow(f.MaxBody)
-	j, err = f.Judge(ctx, Question{Request: request, Caller: e.Caller})
+	j, err = f.Judge(ctx, Question{Request: request, Caller: f.completed(e.Caller)})
 	return j, head, err
+}
+
+// completed takes NAME:SUBJECT apart, and takes a bare subject for one of the first caller's.
+func (f *File) completed(who Who) Who {
+	if who.Source != "" || f.Callers == nil {
+		return who
+	}
+	who.Source = f.Callers[0].Name
+	if name, subject, _ := strings.Cut(who.Subject, ":"); subject != "" && slices.Contains(f.Callers.Names(), name) {
+		who.Source, who.Subject = name, subject
+	}
+	return who
 }

@@ -25,9 +25,6 @@ func parseFile(node *yaml.Node) (*File, error) {
 	err = top.apply([]setter{
 		{"upstream", f.setUpstream}, {"default", f.setDefault}, {"maxBody", f.setMaxBody},
 	})
-	if err == nil && top["caller"] != nil {
-		err = f.setCaller(top["caller"])
-	}
 	if err == nil && top["writes"] != nil {
 		err = f.setWrites(top["writes"])
 	}
@@ -36,6 +33,9 @@ func parseFile(node *yaml.Node) (*File, error) {
 	}
 	if err == nil {
 		err = f.setFlags(top)
+	}
+	if err == nil && top["caller"] != nil {
+		err = f.setCallers(top["caller"])
 	}
 	if err == nil {
 		err = f.runTests(top["tests"])
@@ -83,13 +83,23 @@ func (f *File) setMaxBody(text string) error {
 	return errors.New("write maxBody as a size from 1MiB to 16MiB, such as 4MiB")
 }
 
-func (f *File) setCaller(node *yaml.Node) (err error) {
+// setCallers comes after the rules, which must suit them.
+func (f *File) setCallers(node *yaml.Node) (err error) {
 	var source caller.Upstream
 	if f.Upstream != nil {
-		source = caller.Upstream{URL: proxy.Address(f.Upstream), Transport: proxy.Transport(f.Upstream)}
+		source = caller.Upstream{URL: proxy.Address(f.Upstream), Transport: proxy.Transport(f.Upstream), PreserveHost: f.PreserveHost}
 	}
-	f.Caller, err = caller.Parse(node, source)
-	return err
+	if f.Callers, err = caller.Parse(node, source); err != nil {
+		return err
+	} else if f.Callers.ReadsPages() && !f.Closed() {
+		return at(node, errors.New("a subject from css needs a closed file, since users can often change the name that a page shows; add writes: approval"))
+	}
+	for _, rule := range f.List {
+		if len(f.Callers.Names()) > 1 && rule.When != nil && slices.Contains(rule.When.ofCaller, "subject") && !slices.Contains(rule.When.ofCaller, "name") {
+			return at(&yaml.Node{Line: rule.Line}, errors.New("with several callers, one subject may be two people, so a when that reads caller.subject must read caller.name too"))
+		}
+	}
+	return nil
 }
 
 func (f *File) setWrites(node *yaml.Node) (err error) {
@@ -118,7 +128,7 @@ func (f *File) setRules(list *yaml.Node) error {
 func (f *File) setFlags(top mapping) error {
 	rules := append(slices.Clip(f.List), f.Writes)
 	waits := slices.IndexFunc(rules, func(r Rule) bool { return r.Wait > 0 })
-	f.Links = f.Caller != nil || waits >= 0 || slices.ContainsFunc(rules, func(r Rule) bool { return r.Tools != nil })
+	f.Links = top["caller"] != nil || waits >= 0 || slices.ContainsFunc(rules, func(r Rule) bool { return r.Tools != nil })
 	for _, flag := range []struct {
 		key   string
 		value *bool

@@ -33,8 +33,8 @@ type File struct {
 	Writes Rule
 	// MaxBody is the most that is read of a body, in bytes.
 	MaxBody int
-	// Caller is nil if the callers are Stepgate's own users.
-	Caller *caller.Config
+	// Callers is nil if they are Stepgate's own users.
+	Callers caller.List
 	// Enforce is false to let everything pass, and report what would not.
 	Enforce bool
 	// Links is whether a challenge comes with an approval link.

@@ -161,7 +161,7 @@ func whoOf(node *yaml.Node) (who Who, err error) {
 		return Who{Subject: node.Value}, nil
 	}
 	keys, err := fields(node, callerFields...)
-	for key, field := range map[string]*string{"subject": &who.Subject, "email": &who.Email} {
+	for key, field := range map[string]*string{"name": &who.Source, "subject": &who.Subject, "email": &who.Email} {
 		if keys[key] != nil {
 			*field = keys[key].Value
 		}

@@ -15,6 +15,7 @@ import (
 type uses struct {
 	// UsesCaller is whether the caller must be known first.
 	UsesCaller    bool
+	ofCaller      []string // the fields that it reads
 	usesPath      bool
 	lacksWildcard bool // that it reads of the path
 	names         reading.Names
@@ -22,7 +23,7 @@ type uses struct {
 }
 
 // callerFields are all that a condition can read of the caller.
-var callerFields = []string{"subject", "email"}
+var callerFields = []string{"name", "subject", "email"}
 
 // usesOf goes through an expression. It refuses a field that no caller has.
 func usesOf(expression ast.Expr, route Route) (u uses, err error) {
@@ -41,7 +42,8 @@ func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 		shadowed := slices.Contains(loopVariables, variable)
 		switch variable {
 		case "caller":
-			if u.UsesCaller = true; name != "" && !shadowed && !slices.Contains(callerFields, name) {
+			u.UsesCaller, u.ofCaller = true, append(u.ofCaller, name)
+			if name != "" && !shadowed && !slices.Contains(callerFields, name) {
 				err = fmt.Errorf("caller has no %q; it has %s", name, strings.Join(callerFields, ", "))
 			}
 		case "path":

@@ -2,7 +2,9 @@ package rules
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,8 +18,9 @@ func (f *File) Warnings() (warnings []string) {
 	if !f.Enforce {
 		warnings = append(warnings, "with enforce: false, every request passes")
 	}
-	if f.Caller != nil {
-		warnings = append(warnings, f.Caller.Warnings()...)
+	warnings = append(warnings, f.Callers.Warnings()...)
+	if j, _, err := f.Try(context.Background(), Example{Method: http.MethodGet, Target: f.Callers.SignIn()}); err == nil && j.Rule.Level > Public {
+		warnings = append(warnings, "signIn leads to a page that itself needs a caller; give it a rule with require: public")
 	}
 	if f.Upstream == nil && f.Default.Level == Approval {
 		warnings = append(warnings, "the default "+needsBody)
