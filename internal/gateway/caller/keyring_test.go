@@ -164,6 +164,10 @@ func TestSlowHugeOrRedirectingSourceIsDown(t *testing.T) {
 				if f.timeout = time.Minute; tc.reason == "deadline" {
 					f.timeout = 30 * time.Millisecond
 				}
+				if c == asking && name == "redirecting" { // Pages send a stranger to their sign-in.
+					refused(t, c, token, "302")
+					continue
+				}
 				down(t, c, token, tc.reason)
 				if _, err := c.Try(t.Context(), Request{}); err == nil {
 					t.Error("Try found no fault")

@@ -33,8 +33,17 @@ var faults = map[string]string{
 	"name: a\nwhoami: {url: 'http://a.test'}":                            "line 2: whoami needs subject",
 	"name: a\nwhoami: {url: 'http://a.test', subject: /id, cookie: s}":   "line 2: cookie needs send",
 	"name: a\nwhoami: {url: 'http://a.test', subject: /id, send: Host}":  "line 2: Host is no credential",
-	"name: a\nheader: {}":                                                "line 2: subject needs the name of a header",
-	"name: a\nheader: {subject: authorization}":                          "line 2: Authorization holds a credential",
+	"[]": "line 1: list 1 to 8",
+	"name: a\nheader: {subject: U}\nsession: sid":                                                       "line 3: this caller reads no JSON",
+	"name: a\nheader: {subject: U}\nsignIn: //evil.test":                                                "line 3: write signIn",
+	"name: a\nheader: {subject: U}\ncredentials: {headers: u}":                                          "line 3: U is the credential",
+	"name: a\nwhoami: {url: 'http://a.test', subject: {css: 'a['}}":                                     "line 2: css is not",
+	"name: a\nwhoami: {url: 'http://a.test', subject: {from: basic, fixed: a}}":                         "line 2: write subject as",
+	"name: a\nwhoami: {url: 'http://a.test', subject: {from: basic}, send: Cookie}":                     "line 2: with subject: {from: basic}",
+	"name: a\nwhoami: {url: 'http://a.test', subject: /id, method: GET, body: a}":                       "line 2: method is GET or POST",
+	"name: a\nwhoami: {url: 'http://a.test', subject: /id}\nalso: {url: 'http://a.test', subject: /id}": "line 3: also checks a second",
+	"name: a\nheader: {}":                       "line 2: subject needs the name of a header",
+	"name: a\nheader: {subject: authorization}": "line 2: Authorization holds a credential",
 }
 
 func TestFaultNamesItsLine(t *testing.T) {

@@ -70,3 +70,23 @@ func TestWarningsAreGroupedAndFitTheWayIn(t *testing.T) {
 		t.Errorf("for the reverse proxy: %q", warnings)
 	}
 }
+
+func TestRulesMustSuitTheirCallers(t *testing.T) {
+	const two = "caller: [{name: a, header: {subject: A}}, {name: b, header: {subject: B}}]\n"
+	const page = "caller: {name: a, whoami: {url: 'http://127.0.0.1/', subject: {css: h1}}}\n"
+	when := func(text string) string { return "rules: [{route: /a, require: approval, when: '" + text + "'}]\n" }
+	for file, says := range map[string]string{
+		two + when(`caller.subject != "ci"`): "line 2: with several callers",
+		two + when(`caller.name != "b" || caller.subject != "ci"`) + `tests:
+  - {request: PUT /a, caller: ci, needs: approval}
+  - {request: PUT /a, caller: "b:ci", needs: session}
+  - {request: PUT /a, caller: {name: b, subject: ci}, needs: session}`: "",
+		strings.Replace(two, "name: b", "name: a", 1):                                                            "give each shared: true",
+		strings.NewReplacer("name: a", "name: a, shared: true", "name: b", "name: a, shared: true").Replace(two): "",
+		page: "needs a closed file", page + "writes: step-up": "",
+	} {
+		if _, err := Parse([]byte(file)); (err == nil) != (says == "") || err != nil && !strings.Contains(err.Error(), says) {
+			t.Errorf("%s: got %v", file, err)
+		}
+	}
+}
