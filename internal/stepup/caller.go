@@ -3,13 +3,13 @@ package stepup
 import (
 	"context"
 	"errors"
-	"regexp"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/stepgate/stepgate/internal/refusal"
+	"github.com/stepgate/stepgate/internal/setting"
 	"github.com/stepgate/stepgate/internal/store"
 )
 
@@ -32,12 +32,10 @@ type Outsider struct{ Provider, Subject string }
 
 func (o Outsider) String() string { return o.Provider + ":" + o.Subject }
 
-var providerName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,31}$`)
-
 // ParseOutsider reads NAME:SUBJECT.
 func ParseOutsider(text string) (o Outsider, err error) {
 	o.Provider, o.Subject, _ = strings.Cut(text, ":")
-	if !providerName.MatchString(o.Provider) || o.Subject == "" || len(o.Subject) > 255 || !utf8.ValidString(o.Subject) ||
+	if !setting.IsProviderName(o.Provider) || o.Subject == "" || len(o.Subject) > 255 || !utf8.ValidString(o.Subject) ||
 		strings.ContainsFunc(o.Subject, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		return Outsider{}, errors.New("write NAME:SUBJECT, with a caller's or a provider's name in lower case, and a subject of up to 255 bytes")
 	}

@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 var errOptions = errors.New("the options are ?helo=NAME and, on an smtp:// URL, ?tls=on or ?tls=off; join them with &")
@@ -38,8 +40,7 @@ func NewSMTP(rawURL string, from *netmail.Address) (*SMTP, error) {
 	if ascii, err := envelope(from.Address); err == nil && !isASCII(from.Address) {
 		s.from.Address = ascii
 	}
-	ip, _ := netip.ParseAddr(s.host)
-	s.plain = !s.implicitTLS && (s.host == "localhost" || ip.IsLoopback())
+	s.plain = !s.implicitTLS && setting.IsLoopback(s.host)
 	machine, _ := os.Hostname() // Without it, the next choice is taken.
 	s.helo = fullName(machine, s.senderDomain())
 	if err := s.readOptions(u.RawQuery); err != nil {

@@ -4,13 +4,13 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"net/netip"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/stepgate/stepgate/internal/notify/outbox"
 	"github.com/stepgate/stepgate/internal/notify/webhook"
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 // NewTransport reads STEPGATE_SMS_URL. No error quotes it.
@@ -20,7 +20,7 @@ func NewTransport(text string, webhookSecrets []string) (Transport, error) {
 	case err != nil:
 	case u.Scheme == "twilio":
 		return newTwilio(u)
-	case u.Scheme == "https" && u.Hostname() != "", u.Scheme == "http" && isLoopback(u.Hostname()):
+	case u.Scheme == "https" && u.Hostname() != "", u.Scheme == "http" && setting.IsLoopback(u.Hostname()):
 		endpoints, err := webhook.NewEndpoints([]string{text}, webhookSecrets)
 		if err != nil {
 			return nil, err
@@ -28,11 +28,6 @@ func NewTransport(text string, webhookSecrets []string) (Transport, error) {
 		return hook{endpoints[0]}, nil
 	}
 	return nil, errors.New("write " + twilioForm + ", or an https:// URL")
-}
-
-func isLoopback(host string) bool {
-	ip, _ := netip.ParseAddr(host)
-	return host == "localhost" || ip.IsLoopback()
 }
 
 // hook leaves the sending to an endpoint of the operator's.
