@@ -3,8 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"log/slog"
 	"os"
 	"regexp"
@@ -12,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 // secretSettings can each be given as NAME_FILE instead.
@@ -38,32 +38,19 @@ func secretFromFile(_ *kong.Context, _ *kong.Path, flag *kong.Flag) (any, error)
 		return nil, fmt.Errorf("set %s or %s, not both", name, name+fileSuffix)
 	}
 	secret, err := readSecret(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err // The path could be the secret itself, set by mistake.
-	}
 	if err != nil {
-		return nil, fmt.Errorf("%s must name a file that holds the value: %w", name+fileSuffix, err)
+		return nil, fmt.Errorf("%s must name a file that holds the value: %w", name+fileSuffix, setting.WithoutPath(err))
 	}
 	return secret, nil
 }
 
 func readSecret(path string) (string, error) {
-	file, err := os.Open(path) //nolint:gosec // The operator names it.
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(file, maxSecretBytes+1))
-	secret := strings.TrimSpace(strings.TrimPrefix(string(content), "\uFEFF"))
-	switch {
-	case err != nil:
-		return "", err
-	case len(content) > maxSecretBytes:
-		return "", errors.New("it is over 64 KiB")
-	case secret == "": // The default would be a new database, or mail on the console.
+	content, err := setting.ReadFile(path, maxSecretBytes)
+	secret := setting.Trim(string(content))
+	if err == nil && secret == "" { // The default would be a new database, or mail on the console.
 		return "", errors.New("it is empty")
 	}
-	return secret, nil
+	return secret, err
 }
 
 // notSettings matches NAME=VALUE for the examples' STEPGATE_URL, and for what
@@ -79,8 +66,8 @@ func warnOfUnknownSettings(app *kong.Application, command *kong.Context) {
 	}
 	known := settingNames(app.Node)
 	for _, pair := range os.Environ() {
-		name, _, _ := strings.Cut(pair, "=")
-		if strings.HasPrefix(name, "STEPGATE_") && !slices.Contains(known, name) && !notSettings.MatchString(pair) {
+		name, value, _ := strings.Cut(pair, "=")
+		if value != "" && strings.HasPrefix(name, "STEPGATE_") && !slices.Contains(known, name) && !notSettings.MatchString(pair) {
 			log.Warn("an unknown setting is ignored", "name", name, "nearest", nearest(name, known))
 		}
 	}

@@ -47,14 +47,15 @@ func newParser() *kong.Kong {
 }
 
 func run(ctx context.Context, args []string) error {
-	// An empty variable, as Compose files leave them, means the default.
-	for _, pair := range os.Environ() {
-		if name, value, _ := strings.Cut(pair, "="); value == "" && strings.HasPrefix(name, "STEPGATE_") {
-			if err := os.Unsetenv(name); err != nil {
-				return err
-			}
-		}
+	command, err := parse(args)
+	if err != nil {
+		return err
 	}
+	command.BindTo(ctx, (*context.Context)(nil))
+	return command.Run()
+}
+
+func parse(args []string) (*kong.Context, error) {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	} else if args[0] == "help" {
@@ -63,13 +64,16 @@ func run(ctx context.Context, args []string) error {
 		args = []string{"version"}
 	}
 	parser := newParser()
+	if err := tidyEnvironment(settingNames(parser.Model.Node)); err != nil {
+		return nil, err
+	}
 	command, err := parser.Parse(args)
 	warnOfUnknownSettings(parser.Model, command)
 	if err != nil {
-		return fmt.Errorf("%w; see --help", err)
+		return nil, fmt.Errorf("%w; see --help", err)
 	}
-	command.BindTo(ctx, (*context.Context)(nil))
-	return command.Run()
+	tidyFlags(command)
+	return command, nil
 }
 
 type versionCommand struct{}

@@ -1,16 +1,21 @@
 package main
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"io/fs"
 	"log/slog"
 	"sync"
 	"time"
+
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
-const rereadCertificateEvery = 5 * time.Second
+const (
+	rereadCertificateEvery = 5 * time.Second
+	maxPEMBytes            = 1 << 20
+)
 
 // certificate follows a pair of files, so that a renewal needs no restart.
 type certificate struct {
@@ -28,15 +33,21 @@ func (c *serveCommand) tlsConfig() (*tls.Config, error) {
 	} else if c.TLSCert == "" || c.TLSKey == "" {
 		return nil, errors.New("set both STEPGATE_TLS_CERT and STEPGATE_TLS_KEY, or neither")
 	}
-	first, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
+	first, err := readKeyPair(c.TLSCert, c.TLSKey)
 	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err // The path could be the key itself, set by mistake.
-		}
-		return nil, fmt.Errorf("STEPGATE_TLS_CERT and STEPGATE_TLS_KEY must name PEM files of a certificate and its key: %w", err)
+		return nil, fmt.Errorf("STEPGATE_TLS_CERT and STEPGATE_TLS_KEY must name PEM files of a certificate and its key: %w", setting.WithoutPath(err))
 	}
 	files := &certificate{certFile: c.TLSCert, keyFile: c.TLSKey, current: first, readAt: time.Now()}
 	return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: files.get}, nil
+}
+
+func readKeyPair(certFile, keyFile string) (tls.Certificate, error) {
+	chain, chainErr := setting.ReadFile(certFile, maxPEMBytes)
+	key, keyErr := setting.ReadFile(keyFile, maxPEMBytes)
+	if err := cmp.Or(chainErr, keyErr); err != nil {
+		return tls.Certificate{}, err
+	}
+	return tls.X509KeyPair(chain, key)
 }
 
 // get never fails, since the last good pair stays. The error is for tls.Config.
@@ -45,7 +56,7 @@ func (c *certificate) get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 	defer c.mu.Unlock()
 	if time.Since(c.readAt) > rereadCertificateEvery {
 		c.readAt = time.Now()
-		if renewed, err := tls.LoadX509KeyPair(c.certFile, c.keyFile); err == nil {
+		if renewed, err := readKeyPair(c.certFile, c.keyFile); err == nil {
 			c.current = renewed
 		} else {
 			slog.Warn("cannot reread the TLS certificate, so the last one stays in use", "error", err)

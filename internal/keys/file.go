@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/stepgate/stepgate/internal/keys/seal"
 	"github.com/stepgate/stepgate/internal/keys/secretfile"
+	"github.com/stepgate/stepgate/internal/setting"
 	"github.com/stepgate/stepgate/internal/store"
 )
 
@@ -47,7 +47,7 @@ func SaveMasterKey(path, list string) error {
 }
 
 func readMasterKey(path string) (*seal.Sealer, error) {
-	stored, err := os.ReadFile(path) //nolint:gosec // The operator names the folder.
+	stored, err := setting.ReadFile(path, seal.MaxListBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func readMasterKey(path string) (*seal.Sealer, error) {
 // NewMasterKey puts a new key first in the master key's file, and waits until
 // a running server has read it. The old keys stay, to open older backups.
 func (s *Service) NewMasterKey(ctx context.Context) error {
-	stored, err := os.ReadFile(s.MasterKeyPath)
+	stored, err := setting.ReadFile(s.MasterKeyPath, seal.MaxListBytes)
 	if err != nil {
 		return err
 	}

@@ -47,6 +47,9 @@ func NewKey() string {
 	return base64.StdEncoding.EncodeToString(random(keySize))
 }
 
+// MaxListBytes bounds a file of master keys. It has room for thousands of rotations.
+const MaxListBytes = 1 << 20
+
 // Parse reads a comma-separated list of master keys in base64.
 func Parse(list string) (*Sealer, error) {
 	var keys []key

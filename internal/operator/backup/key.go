@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/stepgate/stepgate/internal/keys/seal"
+	"github.com/stepgate/stepgate/internal/setting"
 	"github.com/stepgate/stepgate/internal/store"
 )
 
@@ -54,7 +54,7 @@ func (r Restore) findKey() (masterKey, error) {
 }
 
 func readKey(path string) (masterKey, error) {
-	text, err := os.ReadFile(path) //nolint:gosec // The operator names the file.
+	text, err := setting.ReadFile(path, seal.MaxListBytes)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		// A key that was given in place of its file's name must not be printed.
 		if _, notKey := seal.Parse(path); notKey == nil {
