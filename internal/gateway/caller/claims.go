@@ -1,7 +1,6 @@
 package caller
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -10,6 +9,8 @@ import (
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/stepgate/stepgate/internal/keys/claim"
 )
 
 // clockSkew is how far an issuer's clock may be ahead of ours.
@@ -18,14 +19,8 @@ const clockSkew = time.Minute
 // expected is what a token must say.
 type expected struct {
 	issuers       []string
-	claims        []claim
+	claims        []claim.Rule
 	requireExpiry bool
-}
-
-// claim must have, or if it is a list hold, one of the values.
-type claim struct {
-	at     pointer
-	values []string
 }
 
 func (s *settings) expected(d *description) expected {
@@ -34,12 +29,12 @@ func (s *settings) expected(d *description) expected {
 	s.require(audience != nil || !s.has("issuer"), "issuer", "with an issuer, audience is required: without it, a token for any other API would pass")
 	s.require(audience != nil || !s.has("audienceClaim"), "audienceClaim", "audienceClaim needs audience")
 	if audience != nil {
-		e.claims = append(e.claims, claim{s.pointerTo("audienceClaim", s.text("audienceClaim", "aud")), audience})
+		e.claims = append(e.claims, claim.Rule{At: claim.Pointer(s.pointerTo("audienceClaim", s.text("audienceClaim", "aud"))), Values: audience})
 	}
 	if s.has("claims") {
 		claims := readSettings(s.values["claims"])
 		for _, name := range slices.Sorted(maps.Keys(claims.values)) {
-			e.claims = append(e.claims, claim{claims.pointerTo(name, name), claims.list(name)})
+			e.claims = append(e.claims, claim.Rule{At: claim.Pointer(claims.pointerTo(name, name)), Values: claims.list(name)})
 		}
 		if s.err == nil {
 			s.err = claims.err
@@ -60,11 +55,11 @@ func (s *settings) expected(d *description) expected {
 // check returns when the token expires, in seconds since 1970.
 func (e expected) check(claims document, now time.Time) (expires float64, err error) {
 	if e.issuers != nil && !slices.Contains(e.issuers, stringOf(claims["iss"])) {
-		return 0, mismatch("iss", claims["iss"], e.issuers)
+		return 0, unknown("the token's iss is %.120q, not %s", stringOf(claims["iss"]), strings.Join(e.issuers, " or "))
 	}
-	for _, c := range e.claims {
-		if value := claims.at(c.at); !c.allows(value) {
-			return 0, mismatch(c.at.String(), value, c.values)
+	for _, rule := range e.claims {
+		if err := rule.Check(claim.Set(claims)); err != nil {
+			return 0, unknown("the token's %v", err)
 		}
 	}
 	expires, hasExpiry := dateOf(claims["exp"], math.MaxFloat64)
@@ -80,27 +75,6 @@ func (e expected) check(claims document, now time.Time) (expires float64, err er
 		return 0, unknown("the token is not valid yet")
 	}
 	return expires, nil
-}
-
-func (c claim) allows(value jsontext.Value) bool {
-	allowed := func(word string) bool { return slices.Contains(c.values, word) }
-	// RFC 8693, section 4.2: scopes are one string, with spaces between them.
-	if name := c.at.String(); (name == "scope" || name == "scp") && slices.ContainsFunc(strings.Split(stringOf(value), " "), allowed) {
-		return true
-	}
-	return slices.ContainsFunc(itemsOf(value), func(item jsontext.Value) bool { return allowed(wordOf(item)) })
-}
-
-func mismatch(name string, value jsontext.Value, wanted []string) error {
-	found := "missing"
-	if value != nil {
-		var words []string
-		for _, item := range itemsOf(value) {
-			words = append(words, wordOf(item))
-		}
-		found = fmt.Sprintf("%.120q", strings.Join(words, ", "))
-	}
-	return unknown("the token's %s is %s, not %s", name, found, strings.Join(wanted, " or "))
 }
 
 // dateOf reads a NumericDate (RFC 7519, section 2), which may have a fraction.

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/go-jose/go-jose/v4"
 )
 
 func FuzzParse(f *testing.F) {
@@ -74,20 +72,6 @@ func FuzzToken(f *testing.F) {
 		who, err := c.Identify(t.Context(), bearer(s.signText(text+" ", "JWT")))
 		if _, nobody := errors.AsType[*Unknown](err); !nobody && (!printable(who.Subject) || !json.Valid([]byte(text))) {
 			t.Fatalf("got %+v, %v", who, err)
-		}
-	})
-}
-
-func FuzzKeySet(f *testing.F) {
-	f.Add(keySet(newSigner("k"), signer{jose.RS256, jose.JSONWebKey{Key: rsaKey()}}))
-	f.Add([]byte(`{"keys": [{"kty": "oct", "k": "AAAA"}, null]}`))
-	f.Fuzz(func(t *testing.T, text []byte) {
-		set, _ := readDocument(text)
-		keys, _ := keysIn(set, "the set")
-		for _, k := range keys {
-			if !k.jwk.IsPublic() || slices.Contains(k.algorithms, jose.HS256) {
-				t.Fatalf("got %+v", k)
-			}
 		}
 	})
 }

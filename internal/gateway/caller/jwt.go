@@ -12,6 +12,8 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/maypok86/otter/v2"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/stepgate/stepgate/internal/keys/keyset"
 )
 
 const (
@@ -22,6 +24,7 @@ const (
 // jwt checks a signed token without asking its issuer.
 type jwt struct {
 	description
+	place    tokenPlace
 	expected expected
 	person   person
 	keys     *keyring
@@ -33,23 +36,20 @@ type verified struct {
 	who     Caller
 	expires float64
 	keyID   string
+	bound   bool // to a DPoP key
 }
 
 func parseJWT(node *yaml.Node, _ Upstream) (source, error) {
-	s := readSettings(node, "issuer", "audience", "audienceClaim", "claims", "jwks", "secretEnv", "requireExpiry", "subject", "email", "trustEmail", "cookie")
+	s := readSettings(node, "issuer", "audience", "audienceClaim", "claims", "jwks", "secretEnv", "secretEncoding", "requireExpiry",
+		"subject", "email", "trustEmail", "cookie", "header", "scheme")
 	j := &jwt{person: s.person("sub")}
 	j.expected = s.expected(&j.description)
 	j.keys = s.keyring(&j.description)
+	j.place = s.tokenPlace(&j.description)
 	if s.err != nil {
 		return nil, s.err
 	}
-	place := "Authorization"
-	if j.cookie = s.cookieName(); j.cookie == "" {
-		j.headers = []string{place}
-	} else {
-		place = "the cookie " + j.cookie
-	}
-	j.summary = fmt.Sprintf("a JWT in %s, checked with %s", place, j.keys.origin)
+	j.summary = fmt.Sprintf("a JWT in %s, checked with %s", j.place, j.keys.origin)
 	if audience := s.list("audience"); audience != nil {
 		j.summary += ", for " + strings.Join(audience, " or ")
 	}
@@ -58,43 +58,35 @@ func parseJWT(node *yaml.Node, _ Upstream) (source, error) {
 }
 
 func (j *jwt) identify(ctx context.Context, r Request, now time.Time) (Caller, error) {
-	token, err := j.tokenIn(r)
+	scheme, token, err := j.place.find(r.Header)
 	if err != nil {
 		return Caller{}, err
+	} else if len(token) > maxTokenBytes {
+		return Caller{}, unknown("the token is over %d KiB", maxTokenBytes>>10)
 	}
+	v, err := j.verifyOnce(ctx, token, now)
+	if err != nil {
+		return Caller{}, err
+	} else if err := checkBinding(scheme, v.bound); err != nil {
+		return Caller{}, err
+	}
+	return v.who, nil
+}
+
+// verifyOnce is verify, but remembers the tokens that pass.
+func (j *jwt) verifyOnce(ctx context.Context, token string, now time.Time) (verified, error) {
 	id := sha256.Sum256([]byte(token))
 	if v, ok := j.verified.GetIfPresent(id); ok {
-		if seconds(now) < v.expires && slices.ContainsFunc(j.keys.current(ctx, now), func(k key) bool { return k.id == v.keyID }) {
-			return v.who, nil
+		if seconds(now) < v.expires && slices.ContainsFunc(j.keys.current(ctx, now).Keys, func(k keyset.Key) bool { return k.ID == v.keyID }) {
+			return v, nil
 		}
 		j.verified.Invalidate(id)
 	}
 	v, err := j.verify(ctx, token, now)
-	if err != nil {
-		return Caller{}, err
+	if err == nil {
+		j.verified.Set(id, v)
 	}
-	j.verified.Set(id, v)
-	return v.who, nil
-}
-
-func (j *jwt) tokenIn(r Request) (string, error) {
-	var token string
-	if j.cookie != "" {
-		cookies := cutCookies(r.Header)
-		if len(cookies) == 0 {
-			return "", unknown("the request has no cookie %s", j.cookie)
-		}
-		token = wholeValue(cookies)
-	} else {
-		scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		if token = strings.Trim(rest, " "); !strings.EqualFold(scheme, "Bearer") {
-			return "", unknown("the request has no Authorization: Bearer")
-		}
-	}
-	if len(token) > maxTokenBytes {
-		return "", unknown("the token is over %d KiB", maxTokenBytes>>10)
-	}
-	return token, nil
+	return v, err
 }
 
 func (j *jwt) verify(ctx context.Context, token string, now time.Time) (verified, error) {
@@ -103,11 +95,11 @@ func (j *jwt) verify(ctx context.Context, token string, now time.Time) (verified
 		return verified{}, err
 	}
 	// The claims come first, so that an old or foreign token causes no fetch of keys.
-	claims, err := readDocument(signed.UnsafePayloadWithoutVerification())
+	claims, err := readDocument(signed.Payload())
 	if err != nil {
 		return verified{}, unknown("the token's payload %v", err)
 	}
-	v := verified{who: j.person.in(claims)}
+	v := verified{who: j.person.in(claims), bound: claims.at(pointer{"cnf", "jkt"}) != nil}
 	if v.expires, err = j.expected.check(claims, now); err != nil {
 		return verified{}, err
 	} else if v.who.Subject == "" {
@@ -127,30 +119,30 @@ func (j *jwt) verify(ctx context.Context, token string, now time.Time) (verified
 }
 
 // open reads a token, and believes nothing of it yet.
-func (j *jwt) open(token string) (*jose.JSONWebSignature, error) {
+func (j *jwt) open(token string) (keyset.Token, error) {
 	parts := strings.SplitN(token, ".", 4)
 	// go-jose checks the signature over what it has decoded, so it would accept respelt base64.
 	if len(parts) != 3 || slices.ContainsFunc(parts, respelt) {
-		return nil, unknown("the token is not a signed JWT; for opaque or encrypted tokens use whoami")
+		return keyset.Token{}, unknown("the token is not a signed JWT; for opaque or encrypted tokens use whoami")
 	}
 	text, _ := decodeLoosely(parts[0])
 	head, err := readDocument([]byte(text))
 	if err != nil {
-		return nil, unknown("the token's header %v", err)
+		return keyset.Token{}, unknown("the token's header %v", err)
 	}
 	// RFC 8725, section 3.11: an issuer signs other things too, such as notices of sign-out.
 	typ := strings.TrimPrefix(strings.ToLower(stringOf(head["typ"])), "application/")
 	switch alg := jose.SignatureAlgorithm(stringOf(head["alg"])); {
 	case !slices.Contains(j.keys.algorithms, alg):
-		return nil, unknown("the token's alg is %.16q, which does not go with %s", alg, j.keys.origin)
+		return keyset.Token{}, unknown("the token's alg is %.16q, which does not go with %s", alg, j.keys.origin)
 	case strings.HasSuffix(typ, "+jwt") && typ != "at+jwt":
-		return nil, unknown("the token's typ is %.32q, which is no access token", typ)
+		return keyset.Token{}, unknown("the token's typ is %.32q, which is no access token", typ)
 	case head["crit"] != nil || head["b64"] != nil:
-		return nil, unknown("the token's header asks for an extension")
+		return keyset.Token{}, unknown("the token's header asks for an extension")
 	}
-	signed, err := jose.ParseSignedCompact(token, j.keys.algorithms)
-	if err != nil {
-		return nil, unknown("the token's header is malformed")
+	signed, ok := keyset.Parse(token, j.keys.algorithms)
+	if !ok {
+		return keyset.Token{}, unknown("the token's header is malformed")
 	}
 	return signed, nil
 }
@@ -161,11 +153,11 @@ func respelt(part string) bool {
 }
 
 func (j *jwt) try(ctx context.Context) (string, error) {
-	keys, err := j.keys.load(ctx)
+	set, err := j.keys.load(ctx)
 	if err != nil {
 		return "", err
-	} else if len(keys) == 0 {
-		return "", fmt.Errorf("none of %s can check a signature; for HS256 use secretEnv", j.keys.origin)
+	} else if len(set.Keys) == 0 {
+		return "", fmt.Errorf("none of %s can check a signature; for HS256 use secretEnv%s", j.keys.origin, set.Skipped())
 	}
-	return fmt.Sprintf("read %s: %d usable", j.keys.origin, len(keys)), nil
+	return fmt.Sprintf("read %s: %d usable%s", j.keys.origin, len(set.Keys), set.Skipped()), nil
 }

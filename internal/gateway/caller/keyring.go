@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
+
+	"github.com/stepgate/stepgate/internal/keys/keyset"
 )
 
 const (
@@ -24,10 +26,10 @@ type keyring struct {
 	fetcher
 	origin     string
 	algorithms []jose.SignatureAlgorithm
-	load       func(context.Context) ([]key, error)
+	load       func(context.Context) (keyset.Set, error)
 
 	mu       sync.Mutex
-	keys     []key
+	keys     keyset.Set
 	loadedAt time.Time
 	err      error         // of the last load
 	loading  chan struct{} // closed when the load under way ends; nil if there is none
@@ -35,12 +37,12 @@ type keyring struct {
 }
 
 // current never waits. It is empty if the keys are too old to believe.
-func (r *keyring) current(ctx context.Context, now time.Time) []key {
+func (r *keyring) current(ctx context.Context, now time.Time) keyset.Set {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	age := now.Sub(r.loadedAt)
 	if age >= keepFor {
-		return nil
+		return keyset.Set{}
 	} else if age >= refreshAfter {
 		r.start(ctx, now)
 	}
@@ -90,19 +92,19 @@ func (r *keyring) reload(ctx context.Context, now time.Time) (joined bool, err e
 }
 
 // verify returns the id of the key that signed a token.
-func (r *keyring) verify(ctx context.Context, token *jose.JSONWebSignature, now time.Time) (string, error) {
+func (r *keyring) verify(ctx context.Context, token keyset.Token, now time.Time) (string, error) {
 	tried := map[string]bool{}
 	signer := func() (string, bool) {
-		keys := r.current(ctx, now)
-		i := slices.IndexFunc(keys, func(k key) bool {
-			untried := !tried[k.id]
-			tried[k.id] = true
-			return untried && k.signed(token)
+		keys := r.current(ctx, now).Keys
+		i := slices.IndexFunc(keys, func(k keyset.Key) bool {
+			untried := !tried[k.ID]
+			tried[k.ID] = true
+			return untried && k.Signed(token)
 		})
 		if i < 0 {
 			return "", false
 		}
-		return keys[i].id, true
+		return keys[i].ID, true
 	}
 	if id, ok := signer(); ok {
 		return id, nil
@@ -118,5 +120,5 @@ func (r *keyring) verify(ctx context.Context, token *jose.JSONWebSignature, now 
 			break
 		}
 	}
-	return "", unknown("the token's signature does not match %s", r.origin)
+	return "", unknown("the token's signature does not match %s%s", r.origin, r.current(ctx, now).Skipped())
 }
