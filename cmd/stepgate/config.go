@@ -74,6 +74,11 @@ func (c *serveCommand) config(ownURL string) (server.Config, error) {
 			return config, fmt.Errorf("%s: %w", setting.name, setting.fault)
 		}
 	}
+	for _, provider := range config.Providers {
+		if provider.Exposed() {
+			config.Log.Warn("internalUrl is not HTTPS, so whoever is on that network can sign in as any of the provider's users", "provider", provider.Name)
+		}
+	}
 	return config, nil
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"github.com/stepgate/stepgate/internal/factor/sso"
 	"github.com/stepgate/stepgate/internal/keys/token"
-	"github.com/stepgate/stepgate/internal/notify/mail"
 	"github.com/stepgate/stepgate/internal/refusal"
 	"github.com/stepgate/stepgate/internal/session"
 	"github.com/stepgate/stepgate/internal/stepup"
@@ -30,47 +29,17 @@ func (s *Service) BeginSSO(ctx context.Context, name, redirectURI string) (url, 
 	return url, flow, s.DB.AddFlow(ctx, store.AddFlowParams{FlowHash: token.Hash(flow), Provider: name, RedirectUri: redirectURI, ExpiresAt: s.Now().Add(flowLifetime)})
 }
 
-// answered returns a flow with the person whom its provider has signed in. It
-// keeps them until the flow is redeemed, since a code works once and proof may yet be asked for.
-func (s *Service) answered(ctx context.Context, a sso.Answer) (flow store.SsoFlow, as stepup.Outsider, err error) {
-	flow, err = s.DB.Flow(ctx, token.Hash(a.Flow), s.Now())
-	provider := sso.Named(s.Providers, flow.Provider)
-	if errors.Is(err, store.ErrNoRows) || err == nil && (provider == nil || !a.Belongs()) {
-		return flow, as, sso.ErrRefused.Because("the flow is unknown, expired or spent, or the state is not its own")
-	} else if err != nil || flow.Subject != "" {
-		return flow, stepup.Outsider{Provider: flow.Provider, Subject: flow.Subject}, err
-	}
-	person, err := provider.Exchange(ctx, a, flow.RedirectUri)
-	if err != nil {
-		return flow, as, err
-	}
-	if as, err = stepup.ParseOutsider(flow.Provider + ":" + person.Subject); err != nil {
-		return flow, as, sso.ErrRefused.Because("the subject is not 1 to 255 bytes of printable text")
-	}
-	flow.Email, _ = mail.Canonical(person.Email) // One that is no address is none.
-	if first, err := s.DB.AnswerFlow(ctx, store.AnswerFlowParams{FlowHash: flow.FlowHash, Subject: as.Subject, Email: flow.Email}); first == 0 {
-		return flow, as, cmp.Or[error](err, sso.ErrRefused)
-	}
-	return flow, as, nil
-}
-
-func redeemFlow(ctx context.Context, tx *store.Tx, flow store.SsoFlow) error {
-	if redeemed, err := tx.RedeemFlow(ctx, flow.FlowHash); redeemed == 0 {
-		return cmp.Or[error](err, sso.ErrRefused)
-	}
-	return nil
-}
-
 // SignInBySSO opens a session as a right password would: through the gate and its policy.
 func (s *Service) SignInBySSO(ctx context.Context, a sso.Answer, proof stepup.Proof, sendSMS bool) (tokens session.Tokens, err error) {
-	flow, as, err := s.answered(ctx, a)
+	flow, err := s.answered(ctx, a)
 	if err != nil {
 		return tokens, err
 	}
+	as := flow.outsider()
 	err = s.DB.InTx(ctx, func(ctx context.Context, tx *store.Tx) error {
 		user, err := tx.LockLinkedUser(ctx, as.Provider, as.Subject)
 		if errors.Is(err, store.ErrNoRows) {
-			user, err = s.signUpBySSO(ctx, tx, as, flow.Email)
+			user, err = s.signUpBySSO(ctx, tx, flow)
 		}
 		if err != nil {
 			return err
@@ -79,20 +48,20 @@ func (s *Service) SignInBySSO(ctx context.Context, a sso.Answer, proof stepup.Pr
 		}
 		grant, err := s.Sessions.Admit(ctx, tx, user, stepup.Demand{Purpose: stepup.SignIn, Proof: proof}, sendSMS)
 		if err == nil {
-			err = redeemFlow(ctx, tx, flow)
+			err = flow.redeem(ctx, tx)
 		}
 		if err == nil {
-			tokens, err = s.Sessions.StartThrough(ctx, grant, as.Provider)
+			tokens, err = s.Sessions.StartThrough(ctx, grant, as.Provider, flow.stale)
 		}
 		return err
 	})
 	return tokens, err
 }
 
-func (s *Service) signUpBySSO(ctx context.Context, tx *store.Tx, as stepup.Outsider, email string) (user store.User, err error) {
+func (s *Service) signUpBySSO(ctx context.Context, tx *store.Tx, flow answeredFlow) (user store.User, err error) {
+	as, email := flow.outsider(), flow.Email
 	if email == "" {
-		return user, refusal.New(refusal.InvalidCredentials,
-			"The provider vouches for no address, so no account can be made. Sign in another way, and link the provider from there.")
+		return user, cmp.Or(flow.noEmail, sso.ErrNoEmail.Because(as.Provider+": its answer to this flow had no address that counts"))
 	} else if err := s.Admission.admitSignup(email); err != nil {
 		return user, err
 	}
@@ -106,12 +75,13 @@ func (s *Service) signUpBySSO(ctx context.Context, tx *store.Tx, as stepup.Outsi
 
 // LinkBySSO lets a provider's person sign in to the caller's account.
 func (s *Service) LinkBySSO(ctx context.Context, caller stepup.Caller, a sso.Answer, proof stepup.Proof) error {
-	flow, as, err := s.answered(ctx, a)
+	flow, err := s.answered(ctx, a)
 	if err != nil {
 		return err
 	}
+	as := flow.outsider()
 	return s.withLeaveToLink(ctx, caller, proof, as, func(ctx context.Context, grant *stepup.Grant) error {
-		if err := redeemFlow(ctx, grant.Tx(), flow); err != nil {
+		if err := flow.redeem(ctx, grant.Tx()); err != nil {
 			return err
 		}
 		return s.Link(ctx, grant.Tx(), grant.User(), as)

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -54,11 +55,16 @@ func signInAtProvider(t *testing.T, authorizationURL, name string) url.Values {
 
 // accessTokenFrom signs in as the API's own client would.
 func accessTokenFrom(t *testing.T, issuer, redirectURI, name string) string {
+	return accessTokenBy(t.Context(), t, issuer, redirectURI, name)
+}
+
+// accessTokenBy redeems the code with the HTTP client in ctx.
+func accessTokenBy(ctx context.Context, t *testing.T, issuer, redirectURI, name string) string {
 	app := oauth2.Config{
 		ClientID: "client", ClientSecret: providerSecret, RedirectURL: redirectURI, Scopes: []string{"openid", "pay"},
 		Endpoint: oauth2.Endpoint{AuthURL: issuer + "/auth", TokenURL: issuer + "/token"},
 	}
 	verifier, resource := oauth2.GenerateVerifier(), oauth2.SetAuthURLParam("resource", "urn:example:bank")
 	back := signInAtProvider(t, app.AuthCodeURL("state", oauth2.S256ChallengeOption(verifier), resource), name)
-	return must(app.Exchange(t.Context(), back.Get("code"), oauth2.VerifierOption(verifier), resource)).AccessToken
+	return must(app.Exchange(ctx, back.Get("code"), oauth2.VerifierOption(verifier), resource)).AccessToken
 }

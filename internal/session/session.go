@@ -98,21 +98,27 @@ func (s *Service) AuthenticateToEnrol(ctx context.Context, bearer string) (Ident
 
 // Start opens a session. It takes a grant, so every way in has been through the gate and its policy.
 func (s *Service) Start(ctx context.Context, grant *stepup.Grant) (Tokens, error) {
-	return s.start(ctx, grant, grant.By().Methods(), string(grant.By()))
+	return s.start(ctx, grant, grant.By().Methods(), string(grant.By()), 0)
 }
 
-// StartThrough is Start where a provider has stood in for the password.
-func (s *Service) StartThrough(ctx context.Context, grant *stepup.Grant, provider string) (Tokens, error) {
-	return s.start(ctx, grant, grant.By().MethodsAfterSSO(), strings.TrimSuffix("through "+provider+", "+string(grant.By()), ", "))
+// StartThrough is Start where a provider has stood in for the password. If the sign-in
+// there is stale, the session is dated back, so that no replica and no verifier takes it for recent.
+func (s *Service) StartThrough(ctx context.Context, grant *stepup.Grant, provider string, stale bool) (Tokens, error) {
+	var age time.Duration
+	if stale {
+		age = stepup.RecentSignIn + time.Minute // The minute is for replicas whose clocks differ.
+	}
+	return s.start(ctx, grant, grant.By().MethodsAfterSSO(), strings.TrimSuffix("through "+provider+", "+string(grant.By()), ", "), age)
 }
 
-func (s *Service) start(ctx context.Context, grant *stepup.Grant, methods []string, how string) (Tokens, error) {
+func (s *Service) start(ctx context.Context, grant *stepup.Grant, methods []string, how string, age time.Duration) (Tokens, error) {
 	tx, user, now, origin := grant.Tx(), grant.User(), s.Now(), audit.OriginOf(ctx)
-	session := store.Session{UserID: user.ID, ID: store.NewID(), Methods: methods, CreatedAt: now}
-	session.ExpiresAt = s.expiry(session, now)
+	session := store.Session{
+		UserID: user.ID, ID: store.NewID(), Methods: methods, CreatedAt: now.Add(-age), ExpiresAt: now.Add(min(s.IdleTTL, s.MaxTTL)),
+	}
 	err := tx.Later.CreateSession(ctx, store.CreateSessionParams{
 		UserID: user.ID, ID: session.ID, Methods: session.Methods, PasskeyID: grant.Passkey(), Source: origin.Source, Client: origin.Client,
-		CreatedAt: now, ExpiresAt: session.ExpiresAt,
+		CreatedAt: session.CreatedAt, ExpiresAt: session.ExpiresAt,
 	})
 	if err != nil {
 		return Tokens{}, err

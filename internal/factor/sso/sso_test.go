@@ -31,7 +31,7 @@ func echoingProvider(t *testing.T, key *ecdsa.PrivateKey, userinfoStatus int) *P
 	server := httptest.NewServer(routes)
 	t.Cleanup(server.Close)
 	routes.HandleFunc("/.well-known/openid-configuration", func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprintf(w, `{"issuer":"%[1]s","token_endpoint":"%[1]s/token","jwks_uri":"%[1]s/keys","userinfo_endpoint":"%[1]s/me",
+		fmt.Fprintf(w, `{"issuer":"%[1]s","authorization_endpoint":"%[1]s/auth","token_endpoint":"%[1]s/token","jwks_uri":"%[1]s/keys","userinfo_endpoint":"%[1]s/me",
 			"id_token_signing_alg_values_supported":["ES256","HS256","none"]}`, server.URL)
 	})
 	routes.HandleFunc("/keys", func(w http.ResponseWriter, _ *http.Request) {
@@ -69,7 +69,7 @@ func TestIDTokenMustBeSignedByTheProviderForThisClient(t *testing.T) {
 	changed := func(old, text string) string { return signed(key, strings.Replace(good, old, text, 1)) }
 
 	// Userinfo speaks of someone else, so its address does not count.
-	if who, err := p.Exchange(t.Context(), Answer{Flow: "flow", Code: signed(key, good)}, ""); err != nil || who != (Person{Subject: "dana"}) {
+	if who, err := p.Exchange(t.Context(), Answer{Flow: "flow", Code: signed(key, good)}, ""); err != nil || who.Subject != "dana" || who.Email != "" {
 		t.Fatalf("got %v, %v", who, err)
 	}
 	for name, token := range map[string]string{
@@ -79,6 +79,11 @@ func TestIDTokenMustBeSignedByTheProviderForThisClient(t *testing.T) {
 		"another issuer":      changed(p.Issuer, p.Issuer+"/"),
 		"another client":      changed(`"client"`, `"another"`),
 		"two clients":         changed(`"client"`, `["client","another"]`),
+		"given to another":    changed(`"client"`, `["client","another"],"azp":"another"`),
+		"only given to us":    changed(`"client"`, `["one","another"],"azp":"client"`),
+		"no expiry":           changed(`"exp"`, `"other"`),
+		"not valid yet":       changed(`"exp":`, `"nbf":9e9,"exp":`),
+		"no subject":          changed(`"sub"`, `"other"`),
 		"no nonce":            changed(`"nonce"`, `"other"`),
 		"expired":             changed(`"exp":`, `"exp":1,"was":`),
 	} {
@@ -98,8 +103,8 @@ func TestStrictProviderMustSayThatTheSignInIsRecent(t *testing.T) {
 	for times, recent := range map[string]bool{
 		`"iat":9000,"auth_time":8100,`: true, `"iat":9000,"auth_time":8000,`: false, `"iat":9000,`: false, `"auth_time":9000,`: false, `"iat":9000,"auth_time":"now",`: false,
 	} {
-		if _, err := p.Exchange(t.Context(), Answer{Flow: "flow", Code: signed(key, "{"+times+claimsFor(p)[1:])}, ""); (err == nil) != recent {
-			t.Errorf("%s: got %v", times, err)
+		if who, err := p.Exchange(t.Context(), Answer{Flow: "flow", Code: signed(key, "{"+times+claimsFor(p)[1:])}, ""); err != nil || who.Stale == recent {
+			t.Errorf("%s: got %+v, %v", times, who, err)
 		}
 	}
 }
