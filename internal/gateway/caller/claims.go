@@ -53,9 +53,9 @@ func (s *settings) expected(d *description) expected {
 }
 
 // check returns when the token expires, in seconds since 1970.
-func (e expected) check(claims document, now time.Time) (expires float64, err error) {
-	if e.issuers != nil && !slices.Contains(e.issuers, stringOf(claims["iss"])) {
-		return 0, unknown("the token's iss is %.120q, not %s", stringOf(claims["iss"]), strings.Join(e.issuers, " or "))
+func (e expected) check(claims claim.Set, now time.Time) (expires float64, err error) {
+	if e.issuers != nil && !slices.Contains(e.issuers, claim.Text(claims["iss"])) {
+		return 0, unknown("the token's iss is %.120q, not %s", claim.Text(claims["iss"]), strings.Join(e.issuers, " or "))
 	}
 	for _, rule := range e.claims {
 		if err := rule.Check(claim.Set(claims)); err != nil {

@@ -6,10 +6,11 @@ import (
 	"io"
 	"maps"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 const (
@@ -74,8 +75,6 @@ func (f fetcher) send(ctx context.Context, q question) (answer, error) {
 	return a, nil
 }
 
-func readBounded(r io.Reader) ([]byte, error) { return readAtMost(r, maxAnswerBytes) }
-
 func readAtMost(r io.Reader, most int) ([]byte, error) {
 	body, err := io.ReadAll(io.LimitReader(r, int64(most)+1))
 	if len(body) > most {
@@ -104,7 +103,7 @@ func webURL(text string) *url.URL {
 }
 
 func (d *description) warnIfExposed(u *url.URL) {
-	if address, _ := netip.ParseAddr(u.Hostname()); u.Scheme == "http" && u.Hostname() != "localhost" && !address.IsLoopback() {
+	if u.Scheme == "http" && !setting.IsLoopback(u.Hostname()) {
 		d.warnings = append(d.warnings, shown(u)+" is not HTTPS, so whoever is on that network can pass for any caller")
 	}
 }

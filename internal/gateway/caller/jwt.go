@@ -14,6 +14,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/stepgate/stepgate/internal/keys/keyset"
+
+	"github.com/stepgate/stepgate/internal/keys/claim"
 )
 
 const (
@@ -95,11 +97,11 @@ func (j *jwt) verify(ctx context.Context, token string, now time.Time) (verified
 		return verified{}, err
 	}
 	// The claims come first, so that an old or foreign token causes no fetch of keys.
-	claims, err := readDocument(signed.Payload())
+	claims, err := claim.Read(signed.Payload())
 	if err != nil {
 		return verified{}, unknown("the token's payload %v", err)
 	}
-	v := verified{who: j.person.in(claims), bound: claims.at(pointer{"cnf", "jkt"}) != nil}
+	v := verified{who: j.person.in(claims), bound: claims.At(claim.Pointer{"cnf", "jkt"}) != nil}
 	if v.expires, err = j.expected.check(claims, now); err != nil {
 		return verified{}, err
 	} else if v.who.Subject == "" {
@@ -126,13 +128,13 @@ func (j *jwt) open(token string) (keyset.Token, error) {
 		return keyset.Token{}, unknown("the token is not a signed JWT; for opaque or encrypted tokens use whoami")
 	}
 	text, _ := decodeLoosely(parts[0])
-	head, err := readDocument([]byte(text))
+	head, err := claim.Read([]byte(text))
 	if err != nil {
 		return keyset.Token{}, unknown("the token's header %v", err)
 	}
 	// RFC 8725, section 3.11: an issuer signs other things too, such as notices of sign-out.
-	typ := strings.TrimPrefix(strings.ToLower(stringOf(head["typ"])), "application/")
-	switch alg := jose.SignatureAlgorithm(stringOf(head["alg"])); {
+	typ := strings.TrimPrefix(strings.ToLower(claim.Text(head["typ"])), "application/")
+	switch alg := jose.SignatureAlgorithm(claim.Text(head["alg"])); {
 	case !slices.Contains(j.keys.algorithms, alg):
 		return keyset.Token{}, unknown("the token's alg is %.16q, which does not go with %s", alg, j.keys.origin)
 	case strings.HasSuffix(typ, "+jwt") && typ != "at+jwt":

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/stepgate/stepgate/internal/keys/keyset"
+
+	"github.com/stepgate/stepgate/internal/keys/claim"
 )
 
 // metadataURLs covers the first spelling of an issuer, and then the others that are HTTPS.
@@ -36,15 +38,15 @@ func (f fetcher) discover(ctx context.Context, places []*url.URL, issuers []stri
 			first = cmp.Or(first, a.unexpected(u))
 			continue
 		}
-		metadata, err := readDocument(bytes.TrimPrefix(a.body, []byte("\uFEFF")))
+		metadata, err := claim.Read(bytes.TrimPrefix(a.body, []byte("\uFEFF")))
 		if err != nil { // Some sites answer every path with their front page.
 			first = cmp.Or(first, fmt.Errorf("%s %w", shown(u), err))
 			continue
 		}
-		if issuer := stringOf(metadata["issuer"]); !slices.Contains(issuers, issuer) {
+		if issuer := claim.Text(metadata["issuer"]); !slices.Contains(issuers, issuer) {
 			return keyset.Set{}, fmt.Errorf("%s gives its issuer as %.200q, which issuer must match exactly", shown(u), issuer)
 		}
-		jwks := webURL(stringOf(metadata["jwks_uri"]))
+		jwks := webURL(claim.Text(metadata["jwks_uri"]))
 		if jwks == nil || u.Scheme == "https" && jwks.Scheme != "https" {
 			return keyset.Set{}, fmt.Errorf("%s has no jwks_uri, or one that is not HTTPS", shown(u))
 		}

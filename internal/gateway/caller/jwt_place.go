@@ -70,7 +70,7 @@ func (p tokenPlace) find(h http.Header) (scheme, token string, err error) {
 		if len(cookies) == 0 {
 			return "", "", unknown("the request has no cookie %s", p.cookie)
 		}
-		return "", unquote(cookies[0].value), nil
+		return "", wholeValue(cookies), nil
 	}
 	scheme, token, spaced := strings.Cut(strings.Trim(h.Get(p.header), " "), " ")
 	if !spaced {

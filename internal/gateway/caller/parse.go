@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 var kinds = map[string]func(*yaml.Node, Upstream) (source, error){
@@ -16,8 +18,6 @@ var kinds = map[string]func(*yaml.Node, Upstream) (source, error){
 	"whoami": parseWhoami,
 	"header": parseHeader,
 }
-
-var namePattern = regexp.MustCompile(`^[a-z][a-z0-9-]{0,31}$`)
 
 // maxCallers bounds how many sources one request can have asked.
 const maxCallers = 8
@@ -55,7 +55,7 @@ func parseOne(node *yaml.Node, upstream Upstream) (*Config, error) {
 		Name: s.text("name", ""), Enrol: Enrol(s.text("enrol", string(EnrolByMail))), Now: time.Now,
 		keepCookies: s.list("keepCookies"), signIn: s.text("signIn", ""), shared: s.flag("shared", false), line: s.node.Line,
 	}
-	s.require(namePattern.MatchString(c.Name), "name", "a caller needs a name of up to 32 small letters, digits and hyphens that begins with a letter")
+	s.require(setting.IsProviderName(c.Name), "name", "a caller needs a name of up to 32 small letters, digits and hyphens that begins with a letter")
 	s.require(slices.Contains([]Enrol{EnrolByMail, EnrolByInvitation, EnrolOnFirstUse}, c.Enrol), "enrol", "enrol is mail, invite or first-use")
 	s.require(c.signIn == "" || webURL(c.signIn) != nil || ownPath.MatchString(c.signIn), "signIn", "write signIn like /login or https://login.example.com/")
 	given := slices.DeleteFunc(slices.Clone(names), func(kind string) bool { return !s.has(kind) })

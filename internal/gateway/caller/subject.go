@@ -5,6 +5,8 @@ import (
 	"net/http"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/stepgate/stepgate/internal/keys/claim"
 )
 
 // reader finds the caller in a whoami's answer of 2xx, given the credentials that it was sent.
@@ -41,10 +43,10 @@ func (w *whoami) parseReader(s *settings) error {
 }
 
 func (p *person) read(a answer, _ http.Header) (Caller, error) {
-	var d document
+	var d claim.Set
 	if len(bytes.TrimSpace(a.body)) > 0 {
 		var err error
-		if d, err = readDocument(a.body); err != nil {
+		if d, err = claim.Read(a.body); err != nil {
 			return Caller{}, err
 		}
 	}

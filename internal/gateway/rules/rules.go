@@ -11,11 +11,11 @@ import (
 	"fmt"
 	"io"
 	"net/url"
-	"os"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/stepgate/stepgate/internal/gateway/caller"
+	"github.com/stepgate/stepgate/internal/setting"
 )
 
 const (
@@ -56,16 +56,9 @@ type File struct {
 
 // Load reads a rules file. An error names the file and the line.
 func Load(name string) (*File, error) {
-	file, err := os.Open(name) //nolint:gosec // The operator names the file.
+	text, err := setting.ReadFile(name, maxFileBytes)
 	if err != nil {
 		return nil, err
-	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return nil, err
-	} else if len(text) > maxFileBytes {
-		return nil, fmt.Errorf("%s is over 1 MiB, which no rules file needs", name)
 	}
 	rules, err := Parse(text)
 	if err != nil {
