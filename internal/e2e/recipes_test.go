@@ -7,15 +7,13 @@ import (
 	"testing"
 )
 
-func TestRecipesShowTheRulesFilesThatAreRun(t *testing.T) {
+func TestEachRecipeHasItsTextBesideItAndIsInTheIndex(t *testing.T) {
 	t.Parallel()
-	page, files := string(must(os.ReadFile("../../docs/recipes.md"))), must(filepath.Glob("../../docs/examples/recipes/*.yaml"))
-	equal(t, len(files) > 0, true)
+	index, files := string(must(os.ReadFile("../../docs/recipes.md"))), must(filepath.Glob("../../docs/examples/recipes/*.yaml"))
+	equal(t, strings.Count(index, ".yaml)"), len(files))
 	for _, file := range files {
-		text := page
-		if beside, err := os.ReadFile(strings.TrimSuffix(file, ".yaml") + ".md"); err == nil {
-			text = string(beside)
-		}
-		contains(t, text, filepath.Base(file)+"`:\n\n```yaml\n"+string(must(os.ReadFile(file)))+"```")
+		name := strings.TrimSuffix(filepath.Base(file), ".yaml")
+		contains(t, index, "(examples/recipes/"+name+".md)", "(examples/recipes/"+name+".yaml)")
+		contains(t, string(must(os.ReadFile(strings.TrimSuffix(file, "yaml")+"md"))), "("+name+".yaml)")
 	}
 }

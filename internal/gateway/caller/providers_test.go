@@ -43,9 +43,10 @@ func TestDocumentedSettingsAcceptEachProviderAndRefuseItsNearMisses(t *testing.T
 	t.Setenv("JWT_SECRET", testSecret)
 	rs256 := signer{jose.RS256, jose.JSONWebKey{KeyID: "k", Key: rsaKey(), Algorithm: "RS256", Use: "sig"}}
 	noAlg := signer{jose.RS256, jose.JSONWebKey{KeyID: "k", Key: rsaKey(), Use: "sig"}}
-	supabase := claims{"iss": "https://PROJECT.supabase.co/auth/v1", "aud": "authenticated", "role": "authenticated", "email": "ann@example.com"}
+	supabase := claims{"iss": "https://PROJECT.supabase.co/auth/v1", "aud": "authenticated", "role": "authenticated", "session_id": "s1", "email": "ann@example.com"}
 	supabaseMisses := map[string]miss{
 		"the anon key":    {claims{"iss": "supabase", "ref": "PROJECT", "role": "anon", "aud": nil, "sub": nil, "email": nil}, "iss"},
+		"no session":      {claims{"session_id": nil}, "no sign-in"},
 		"no subject":      {claims{"sub": nil}, "sub"},
 		"another project": {claims{"iss": "https://other.supabase.co/auth/v1"}, "iss"},
 		"the anon role":   {claims{"aud": "anon"}, "aud"},
@@ -76,6 +77,7 @@ func TestDocumentedSettingsAcceptEachProviderAndRefuseItsNearMisses(t *testing.T
 				"another instance": {claims{"iss": "https://other"}, "iss"},
 			}},
 		"Cognito": {signer: rs256, good: claims{"iss": "https://cognito-idp.REGION.amazonaws.com/POOL", "client_id": "CLIENT", "token_use": "access"},
+			also: claims{"iss": "https://issuer-cognito-idp.REGION.amazonaws.com/POOL"},
 			misses: map[string]miss{
 				"another pool":              {claims{"iss": "https://cognito-idp.REGION.amazonaws.com/other"}, "iss"},
 				"another client":            {claims{"client_id": "other"}, "client_id"},
