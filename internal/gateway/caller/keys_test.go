@@ -90,7 +90,7 @@ func TestSkippedKeyIsNamedWithItsReason(t *testing.T) {
 	for _, c := range keySources(t, strings.Replace(string(keySet(good)), "[", `[{"kty":"RSA","kid":"bad","e":"AQAB","n":"?"},`, 1)) {
 		accepted(t, c, bearer(good.sign(annsClaims)))
 		refused(t, c, bearer(newSigner("bad").sign(annsClaims)), reason)
-		if report, err := c.Try(t.Context()); err != nil || !strings.Contains(report, reason) {
+		if report, err := c.Try(t.Context(), Request{}); err != nil || !strings.Contains(report, reason) {
 			t.Errorf("got %q, %v", report, err)
 		}
 	}
