@@ -30,7 +30,7 @@ type Dialect struct {
 	say func(http.ResponseWriter, Refusal) bool
 }
 
-var all = []Dialect{grpc, grpcWeb, connectStream, connect, npm, yarn, git, browser, mcp}
+var all = []Dialect{grpc, grpcWeb, connectStream, connect, npm, yarn, git, browser, oci, mcp}
 
 // Refusal is what there is to say.
 type Refusal struct {
