@@ -29,8 +29,12 @@ func recipeFile(name string, addresses ...string) string {
 }
 
 func followRecipe(t *testing.T, name string, addresses ...string) followed {
+	return followRules(t, recipeFile(name+".yaml", addresses...))
+}
+
+func followRules(t *testing.T, rules string) followed {
 	env := external(t)
-	env["RULES"], env["PROXY_LISTEN"] = writeIn(t, t.TempDir(), "rules.yaml", recipeFile(name+".yaml", addresses...)), "127.0.0.1:0"
+	env["RULES"], env["PROXY_LISTEN"] = writeIn(t, t.TempDir(), "rules.yaml", rules), "127.0.0.1:0"
 	env["PASSKEY_DOMAIN"], env["PASSKEY_ORIGINS"], env["TRUSTED_PROXIES"], env["RATE_LIMIT"] = "example.com", pageOrigin, "127.0.0.1", "0"
 	serve := env.command(t, "serve", "--dev")
 	serve.Env = append(serve.Env, recipeSecret)
