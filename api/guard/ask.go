@@ -94,6 +94,9 @@ func (g *Guard) ask(r *http.Request, requirement, path string, body []byte) (ans
 	question.Header.Set("X-Forwarded-Method", r.Method)
 	question.Header.Set("X-Forwarded-Uri", target)
 	question.Header.Set("X-Forwarded-Host", r.Host)
+	if r.TLS != nil {
+		question.Header.Set("X-Forwarded-Proto", "https")
+	}
 	question.Header.Set("X-Auth-Require", requirement)
 	question.Header.Set("X-Auth-Body", "on-request")
 	if peer, _, err := net.SplitHostPort(r.RemoteAddr); err == nil {

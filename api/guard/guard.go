@@ -94,6 +94,9 @@ func (g *Guard) require(requirement string, next http.Handler) http.Handler {
 			}
 			answer = unavailable
 		}
+		for _, renewed := range answer.header.Values("Set-Cookie") { // by the API's whoami
+			w.Header().Add("Set-Cookie", renewed)
+		}
 		if answer.status != http.StatusOK {
 			answer.relay(w)
 			return

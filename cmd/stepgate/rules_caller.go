@@ -54,10 +54,7 @@ func (c asCaller) identify(ctx context.Context, callers caller.List) (by *caller
 	if err != nil {
 		return nil, who, err
 	}
-	if by, who, err = callers.Identify(ctx, r); err == nil {
-		err = by.Confirm(ctx, r)
-	}
-	if err != nil {
+	if by, who, err = callers.Identify(ctx, r); err != nil {
 		return nil, caller.Caller{}, fmt.Errorf("the token is not accepted: %w", err)
 	}
 	return by, who, nil

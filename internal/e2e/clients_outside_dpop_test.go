@@ -40,7 +40,7 @@ func TestClientDPoPTokenInEd25519FromAnIssuerWithOnlyRFC8414(t *testing.T) {
 	token := accessTokenBy(context.WithValue(t.Context(), oauth2.HTTPClient, &http.Client{Transport: withDPoP{}}), t, issuer, back, "dana")
 	file := must(rules.Parse(fmt.Appendf(nil, "default: session\ncaller: {name: shop, jwt: {issuer: %q, audience: api, scheme: [Bearer, DPoP]}}", issuer)))
 	identify := func(scheme string) (caller.Caller, error) {
-		return file.Caller.Identify(t.Context(), caller.Request{Header: http.Header{"Authorization": {scheme + " " + token}}})
+		return file.Callers[0].Identify(t.Context(), caller.Request{Header: http.Header{"Authorization": {scheme + " " + token}}})
 	}
 	equal(t, must(identify("DPoP")).Subject, "dana")
 	_, err := identify("Bearer")

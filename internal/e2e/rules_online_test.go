@@ -86,9 +86,28 @@ func TestOtherWaysToSignInAreRemovedOrRefused(t *testing.T) {
 		f.ask(dana, "POST /transfers?U=lee", dana.fresh()).is("400 malformed_request")
 		f.ask(dana, "POST /transfers", raw("a=1&p=sesame"), asForm, dana.fresh()).is("400 malformed_request")
 		f.ask(dana, "POST /transfers", obj{"u": "lee"}, dana.fresh()).is("400 malformed_request")
+		for _, kind := range []string{"text/plain", "image/png", asForm[1], ""} { // Some servers parse JSON whatever its type.
+			f.ask(dana, "POST /transfers", raw(` {"u":"lee"} and more`), header{"Content-Type", kind}, dana.fresh()).is("400 malformed_request")
+		}
+		f.ask(dana, "POST /transfers", obj{"pad": strings.Repeat("a", 1<<20), "u": "lee"}, dana.fresh()).is("413 request_too_large")
+		f.ask(dana, "POST /transfers", raw("{\"a\":1}\n{\"a\":2}"), header{"Content-Type", "application/x-ndjson"}, dana.fresh()).is("200")
 		got := f.ask(dana, "POST /transfers", header{"X_Api_Key", "lees-key"}, dana.fresh())
 		contains(t, "200, or 400 malformed_request", got.outcome())
 		lacks(t, got.body, "lees-key")
 		f.ask(dana, "POST /transfers?up=1", dana.fresh()).is("200")
 	})
+}
+
+func TestWhoamiIsToldNoSchemeThatNobodyGave(t *testing.T) {
+	t.Parallel()
+	app := listening(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		http.SetCookie(w, &http.Cookie{Name: "sid", Value: "new", Path: "/shop", Secure: true, HttpOnly: true, SameSite: http.SameSiteLaxMode})
+		fmt.Fprintf(w, `{"id": "by-%s"}`, r.Header.Get("X-Forwarded-Proto"))
+	}))
+	s := start(t, ruledBy(app+"/shop", "\ncaller: {name: app, whoami: {url: /me, send: Cookie, cookie: sid, subject: /id}}"))
+	question := []part{header{"X-Forwarded-Method", "GET"}, header{"X-Forwarded-Uri", "/"}, header{"Cookie", "sid=old"}}
+	equal(t, s.call("GET /forward-auth", question...).is("200").header.Get("X-Auth-User-Id"), "app:by-")
+	equal(t, s.call("GET /forward-auth", append(question, header{"X-Forwarded-Proto", "https"})...).is("200").header.Get("X-Auth-User-Id"), "app:by-https")
+	_, proxied := send(t, byProxy(s, nil), "GET /", question[2])
+	contains(t, proxied.is("200").header.Get("Set-Cookie"), "sid=new; Path=/;")
 }

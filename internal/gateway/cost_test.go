@@ -90,7 +90,7 @@ func allStages(b *testing.B, file *rules.File, head reading.Head, body string) (
 	defer r.Close()
 	r.Body.Allow(file.MaxBody)
 	judgement, refused := file.Judge(b.Context(), rules.Question{Request: r.Request, Caller: rules.Who{}})
-	mayHaveToken, err := r.HasAccessToken(b.Context())
+	mayHaveToken, err := r.HasCredential(b.Context(), nil)
 	if err != nil {
 		b.Fatal(err)
 	}

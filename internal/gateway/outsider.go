@@ -27,17 +27,14 @@ func isolate(ctx context.Context, source *caller.Config, r Request) error {
 	case removed && !r.Proxied: // Only the reverse proxy can take it out.
 		return refusal.New(refusal.MalformedRequest, advice+"it has an Authorization or a cookie that is not checked. The operator can name harmless cookies in keepCookies.")
 	}
-	names := append([]string{"access_token"}, source.Params...) // RFC 6750, sections 2.2 and 2.3
-	has, err := r.HasParameter(ctx, names...)
+	has, err := r.HasCredential(ctx, source.Params)
 	if has {
-		return refusal.New(refusal.MalformedRequest, advice+"it has "+strings.Join(names, " or ")+" in its query or body, or a form or JSON that Stepgate cannot read.")
-	} else if err != nil && (r.Body.OnRequest || !errors.Is(err, reading.ErrNotSent)) { // nginx and Caddy never send one.
-		return err
+		names := strings.Join(append([]string{"access_token"}, source.Params...), " or ")
+		return refusal.New(refusal.MalformedRequest, advice+"it has "+names+" in its query or body, or a form or JSON that Stepgate cannot read.")
+	} else if errors.Is(err, reading.ErrNotSent) && !r.Body.OnRequest { // nginx and Caddy never send one.
+		return nil
 	}
-	if err := source.Confirm(ctx, r.forSource()); err != nil {
-		return refusalOfSource(err)
-	}
-	return nil
+	return err
 }
 
 // withAccount returns an outside caller with the account that holds their factors, if there is one.

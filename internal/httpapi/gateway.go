@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"errors"
+	"maps"
 	"net/http"
 	"strings"
 	"time"
@@ -26,8 +27,12 @@ func (a *API) admit(w http.ResponseWriter, r *http.Request, request gateway.Requ
 	request.Bearer, request.FromTrustedProxy = bearerToken(r), a.TrustedProxies.has(peerOf(r))
 	request.Via = func() *caller.Via { return a.via(r, request) }
 	verdict, err := a.Gateway.Admit(r.Context(), request)
-	for _, line := range verdict.SetCookies {
-		w.Header().Add("Set-Cookie", line)
+	if verdict.SetCookies != nil {
+		renewed := http.Header{"Set-Cookie": verdict.SetCookies}
+		if request.Proxied {
+			proxy.Addresses{Upstream: proxy.Address(verdict.Rules.Upstream), Scheme: a.schemeOf(r), Host: request.Host}.Mend(renewed)
+		}
+		maps.Copy(w.Header(), renewed)
 	}
 	x := exchangeOf(r.Context())
 	x.identity, x.route = verdict.Identity, strings.TrimSpace("gateway "+verdict.Rule.Route.String())
@@ -45,13 +50,11 @@ var fromProxy = []string{"X-Forwarded-Proto", "X-Forwarded-Host", "X-Forwarded-P
 // via returns what the upstream would be told of a request's way. Some apps tie a session to that, or to the User-Agent.
 func (a *API) via(r *http.Request, request gateway.Request) *caller.Via {
 	via := &caller.Via{Host: request.Host, Header: http.Header{
-		"X-Forwarded-For": {exchangeOf(r.Context()).source}, "X-Forwarded-Host": {request.Host}, "X-Forwarded-Proto": {"http"}, "User-Agent": {r.UserAgent()},
+		"X-Forwarded-For": {exchangeOf(r.Context()).source}, "X-Forwarded-Host": {request.Host}, "User-Agent": {r.UserAgent()},
 	}}
-	if r.TLS != nil {
-		via.Header.Set("X-Forwarded-Proto", "https")
-	}
-	if request.Proxied {
+	if request.Proxied { // Otherwise only the proxy in front knows the scheme.
 		via.Host = r.Host
+		via.Header.Set("X-Forwarded-Proto", a.schemeOf(r))
 	}
 	for _, name := range fromProxy {
 		if value := r.Header.Get(name); value != "" && (request.FromTrustedProxy || !request.Proxied) {

@@ -35,7 +35,7 @@ func (p *Provider) checkIDToken(id claim.Set, nonce string, now time.Time) error
 	switch {
 	case !hasExpiry || !now.Before(expires):
 		return errors.New("exp is missing or past")
-	case id["nbf"] != nil && (!hasStart || now.Add(clockSkew).Before(begins)):
+	case claim.Word(id["nbf"]) != "" && (!hasStart || now.Add(clockSkew).Before(begins)):
 		return errors.New("nbf is not a time that has come")
 	case claim.Text(id["nonce"]) != nonce:
 		return errors.New("nonce is not this flow's")

@@ -179,19 +179,6 @@ func (c *Config) checkAlso(ctx context.Context, r Request, subject string) (setC
 	return nil, nil
 }
 
-// Confirm makes the further checks that a subject needs before it counts for a proof or a condition. Its errors are Identify's.
-func (c *Config) Confirm(ctx context.Context, r Request) error {
-	first, _ := c.source.(*whoami)
-	for _, w := range []*whoami{first, c.also} {
-		if w != nil {
-			if err := w.confirm(ctx, r); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 const maxTextBytes = 255 // OpenID Connect Core 1.0, section 2, on sub
 
 // printable refuses a last space, which a header would lose: the upstream would take "ann " for "ann".

@@ -25,7 +25,11 @@ func (w *whoami) fingerprint(h http.Header) (string, error) {
 		}
 		parts = append(parts, foldSecret(secret))
 	}
-	for _, k := range cutCookies(h) {
+	cookies := cutCookies(h)
+	if !w.allCookies && len(cookies) > 1 { // They are the chunks of one.
+		cookies = []cookie{{value: wholeValue(cookies)}}
+	}
+	for _, k := range cookies {
 		if !w.allCookies && strings.ContainsAny(k.value, ", ") {
 			return "", unknown("the cookie %s holds more than one word", w.cookie)
 		}

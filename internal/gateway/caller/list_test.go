@@ -23,9 +23,6 @@ func listOf(t *testing.T, text string, serve inProcess) List {
 func named(t *testing.T, list List, lines ...string) (string, http.Header) {
 	r := Request{Header: headers(lines...)}
 	by, who, err := list.Identify(t.Context(), r)
-	if err == nil {
-		err = by.Confirm(t.Context(), r)
-	}
 	if _, nobody := errors.AsType[*Unknown](err); nobody {
 		return "nobody", nil
 	} else if err != nil {
@@ -104,6 +101,13 @@ func TestCookiesNameCoversItsChunks(t *testing.T) {
 	list := listOf(t, "{name: app, whoami: {url: /Cookie, send: Cookie, cookie: sid, subject: /id}}", echoing)
 	if who, _ := named(t, list, "Cookie: sid.0=ab; other=1; sid.1=cd"); who != "app:sid.0=ab; sid.1=cd" {
 		t.Errorf("got %s", who)
+	}
+	// Or a thief whose session is barred could cut the cookie anew.
+	c = listOf(t, "{name: app, whoami: {url: /me, send: Cookie, cookie: sid, subject: /id}, keepCookies: sid_9}", always(`{"id": "ann"}`))[0]
+	for _, cut := range []string{"sid.0=ab; sid.1=cd", "sid_0=a; sid_1=bcd"} {
+		if accepted(t, c, Request{Header: headers("Cookie: " + cut)}).Session != accepted(t, c, Request{Header: headers("Cookie: sid=abcd")}).Session {
+			t.Errorf("a new session for %s", cut)
+		}
 	}
 }
 

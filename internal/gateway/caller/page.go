@@ -2,8 +2,10 @@ package caller
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"regexp"
 	"runtime"
@@ -22,6 +24,8 @@ const (
 	maxPageTags  = 50_000
 	// maxPageAttributes bounds what would else cost fifty bytes of memory for two of text.
 	maxPageAttributes = 200_000
+	// maxPageRoots bounds the tags whose attributes a parser merges, each time going through all earlier ones.
+	maxPageRoots = 20
 )
 
 // parsers lets only a few pages be in memory as trees at once.
@@ -42,10 +46,18 @@ func (s *settings) element() *element {
 	return e
 }
 
-func (e *element) read(a answer, _ http.Header) (Caller, error) {
-	parsers <- struct{}{}
-	defer func() { <-parsers }()
-	page, err := parsePage(a.body, a.header.Get("Content-Type"))
+var errSlowPage = errors.New("takes too long to parse")
+
+func (e *element) read(ctx context.Context, a answer, _ http.Header) (Caller, error) {
+	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
+	defer cancel()
+	select {
+	case parsers <- struct{}{}:
+		defer func() { <-parsers }()
+	case <-ctx.Done():
+		return Caller{}, errSlowPage
+	}
+	page, err := parsePage(ctx, a.body, a.header.Get("Content-Type"))
 	if err != nil {
 		return Caller{}, err
 	}
@@ -87,7 +99,20 @@ var formatting = regexp.MustCompile(`(?i)<(/?)(a|b|big|code|em|font|i|nobr|s|sma
 
 const formattingPrefix = "stepgate-"
 
-func parsePage(text []byte, contentType string) (*html.Node, error) {
+// inTime hands the parser a little text at a time, and none once the context has ended.
+type inTime struct {
+	ctx  context.Context
+	text io.Reader
+}
+
+func (r inTime) Read(p []byte) (int, error) {
+	if r.ctx.Err() != nil {
+		return 0, errSlowPage
+	}
+	return r.text.Read(p[:min(len(p), 1<<10)])
+}
+
+func parsePage(ctx context.Context, text []byte, contentType string) (*html.Node, error) {
 	// With no word on the charset, package charset would take UTF-8 that begins in ASCII for Windows-1252.
 	encoding, name, certain := charset.DetermineEncoding(text, contentType)
 	if name != "utf-8" && (certain || !utf8.Valid(text)) {
@@ -99,8 +124,10 @@ func parsePage(text []byte, contentType string) (*html.Node, error) {
 	if err := checkPageSize(text); err != nil {
 		return nil, err
 	}
-	page, err := html.Parse(bytes.NewReader(formatting.ReplaceAll(text, []byte("<${1}"+formattingPrefix+"${2}${3}"))))
-	if err != nil {
+	page, err := html.Parse(inTime{ctx, bytes.NewReader(formatting.ReplaceAll(text, []byte("<${1}"+formattingPrefix+"${2}${3}")))})
+	if errors.Is(err, errSlowPage) {
+		return nil, err
+	} else if err != nil {
 		return nil, errors.New("is nested over 512 elements deep")
 	}
 	for n := range page.Descendants() {
@@ -111,14 +138,20 @@ func parsePage(text []byte, contentType string) (*html.Node, error) {
 	return page, nil
 }
 
+var wholePage = regexp.MustCompile(`(?i)<(html|body)[\s/>]`)
+
 // checkPageSize counts more than a parser will find, since it takes text in scripts and in quotes for tags too.
 func checkPageSize(text []byte) error {
 	if bytes.Count(text, []byte("<")) > maxPageTags {
 		return errors.New("has over 50,000 tags; point url at a smaller page")
 	}
+	if len(wholePage.FindAllIndex(text, maxPageRoots+1)) > maxPageRoots {
+		return errors.New("has over 20 html and body tags")
+	}
+	blank := func(b byte) bool { return b == ' ' || b == '\t' || b == '\n' || b == '\f' || b == '\r' }
 	attributes, previous := 0, byte('a')
 	for _, b := range text {
-		if b > ' ' && (previous <= ' ' || previous == '/' || previous == '"' || previous == '\'') {
+		if !blank(b) && (blank(previous) || previous == '/' || previous == '"' || previous == '\'') {
 			attributes++
 		}
 		previous = b

@@ -142,7 +142,7 @@ func (c *Config) setRivals(all List) error {
 		c.Params, c.rivalHeaders = slices.Concat(c.Params, other.Params), slices.Concat(c.rivalHeaders, other.rivalHeaders)
 		for _, d := range other.checkers() {
 			c.rivalHeaders = append(c.rivalHeaders, d.headers...)
-			if i := slices.IndexFunc(c.keepCookies, d.checksCookieLike); i >= 0 {
+			if i := slices.IndexFunc(c.keepCookies, func(name string) bool { return foldCookieName(name) == foldCookieName(d.cookie) }); i >= 0 && d.cookie != "" {
 				return fmt.Errorf("line %d: %q may be taken for the cookie that is checked; leave it out", c.keepCookiesLine, c.keepCookies[i])
 			}
 			if d.cookie != "" {

@@ -2,6 +2,7 @@ package caller
 
 import (
 	"bytes"
+	"context"
 	"net/http"
 
 	"go.yaml.in/yaml/v3"
@@ -12,7 +13,7 @@ import (
 // reader finds the caller in a whoami's answer of 2xx, given the credentials that it was sent.
 // Its error is an *Unknown, or else completes "the answer of URL …".
 type reader interface {
-	read(a answer, sent http.Header) (Caller, error)
+	read(ctx context.Context, a answer, sent http.Header) (Caller, error)
 }
 
 // parseReader reads subject: a JSON pointer, or one of the other forms.
@@ -29,7 +30,7 @@ func (w *whoami) parseReader(s *settings) error {
 		w.reader, w.readsPages, w.accept = form.element(), true, "text/html"
 	case form.has("from") && given == 1:
 		form.require(form.text("from", "") == "basic", "from", "write subject: {from: basic}")
-		w.reader, w.accept = basicName{}, "*/*"
+		w.reader, w.accept, w.confirmed = basicName{}, "*/*", newConfirmations()
 	case form.has("fixed") && given == 1:
 		name := fixedName(form.text("fixed", ""))
 		form.require(printable(string(name)), "fixed", "fixed needs a name of up to 255 bytes")
@@ -42,7 +43,7 @@ func (w *whoami) parseReader(s *settings) error {
 	return form.err
 }
 
-func (p *person) read(a answer, _ http.Header) (Caller, error) {
+func (p *person) read(_ context.Context, a answer, _ http.Header) (Caller, error) {
 	var d claim.Set
 	if len(bytes.TrimSpace(a.body)) > 0 {
 		var err error
@@ -57,21 +58,10 @@ func (p *person) read(a answer, _ http.Header) (Caller, error) {
 	return who, nil
 }
 
-// basicName is the user name of the Basic credential that the URL has accepted.
-type basicName struct{}
-
-func (basicName) read(_ answer, sent http.Header) (Caller, error) {
-	user, password, ok := (&http.Request{Header: sent}).BasicAuth()
-	if !ok || password == "" { // With no password, the name is itself the secret.
-		return Caller{}, unknown("the request has no Basic credential with a name and a password")
-	}
-	return Caller{Subject: user}, nil
-}
-
 // fixedName is the one caller of a system that has a single key.
 type fixedName string
 
 // read cannot fail. The error is for the other readers.
-func (name fixedName) read(answer, http.Header) (Caller, error) {
+func (name fixedName) read(context.Context, answer, http.Header) (Caller, error) {
 	return Caller{Subject: string(name)}, nil
 }

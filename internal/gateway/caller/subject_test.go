@@ -1,6 +1,7 @@
 package caller
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -86,6 +87,8 @@ func TestNoPageTakesMuchMemory(t *testing.T) {
 		"deep":              {user + strings.Repeat("<div>", 600), "down"},
 		"many tags":         {user + strings.Repeat("<br>", maxPageTags), "down"},
 		"many attributes":   {user + "<p" + strings.Repeat(" a", 900_000) + ">", "down"},
+		"odd attributes":    {user + "<p" + strings.Repeat(" \x01", 900_000) + ">", "down"},
+		"many bodies":       {user + "<body" + numbered(" a%d", 10_000) + ">" + strings.Repeat("<body x>", 5000), "down"},
 		"within the limits": {user + strings.Repeat("<img a b c>"+strings.Repeat("x", 30), maxPageTags-10), "a:ann"},
 		"left open":         {user + "<p>" + numbered("<b id=%d>", 400) + strings.Repeat("<p>x", 40_000), "a:ann"},
 	} {
@@ -102,10 +105,18 @@ func TestNoPageTakesMuchMemory(t *testing.T) {
 	}
 }
 
+func TestNoPageIsParsedForAClientThatHasLeft(t *testing.T) {
+	ctx, leave := context.WithCancel(t.Context())
+	leave()
+	if _, err := parsePage(ctx, []byte("<h1>ann</h1>"), ""); err == nil || !strings.Contains(err.Error(), "too long") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func FuzzPage(f *testing.F) {
 	f.Add("<p id=tools><STRONG/>a</strong ><svg><style><b>", "text/html; charset=utf-16")
 	f.Fuzz(func(t *testing.T, text, contentType string) {
-		page, err := parsePage([]byte(text), contentType)
+		page, err := parsePage(t.Context(), []byte(text), contentType)
 		if err != nil {
 			return
 		}

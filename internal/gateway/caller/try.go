@@ -66,7 +66,7 @@ func (w *whoami) trySignedOut(ctx context.Context, r Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	_, err = w.callerIn(a, nil)
+	_, err = w.callerIn(ctx, a, nil)
 	nobody, isUnknown := errors.AsType[*Unknown](err)
 	switch {
 	case w.reader == (basicName{}) && a.status/100 == 2, err == nil:
@@ -90,7 +90,7 @@ func (w *whoami) trySignedIn(ctx context.Context, r Request) (subject string, er
 		return "", fmt.Errorf("with the credential, %s redirects to %s, and no redirect is followed; if the credential is good, point url at the page itself",
 			shown(w.url), a.location(w.url).Path)
 	}
-	who, err := w.callerIn(a, r.Header)
+	who, err := w.callerIn(ctx, a, r.Header)
 	if err == nil {
 		err = w.confirm(ctx, r)
 	}

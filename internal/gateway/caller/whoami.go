@@ -1,9 +1,7 @@
 package caller
 
 import (
-	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -27,7 +25,8 @@ type whoami struct {
 	method, body             string
 	accept                   string
 	reader                   reader
-	prefersCookie            bool // to Authorization, by the order of send
+	confirmed                confirmations // with basicName
+	prefersCookie            bool          // to Authorization, by the order of send
 }
 
 // unsendable are the headers that belong to a connection or a body.
@@ -115,11 +114,13 @@ func (w *whoami) identify(ctx context.Context, r Request, _ time.Time) (Caller, 
 	if err != nil {
 		return Caller{}, err
 	}
-	who, err := w.callerIn(a, r.Header)
+	who, err := w.callerIn(ctx, a, r.Header)
 	if err != nil {
 		return Caller{}, err
 	} else if len(r.Header) == 0 {
 		return Caller{}, unknown("the request has no credential")
+	} else if err := w.confirm(ctx, r); err != nil {
+		return Caller{}, err
 	}
 	if who.Session = session; a.header["Set-Cookie"] != nil {
 		who.Renewal = &Renewal{SetCookies: a.header["Set-Cookie"]}
@@ -162,7 +163,7 @@ func (w *whoami) accepts(a answer) (bool, error) {
 	return false, a.unexpected(w.url)
 }
 
-func (w *whoami) callerIn(a answer, sent http.Header) (Caller, error) {
+func (w *whoami) callerIn(ctx context.Context, a answer, sent http.Header) (Caller, error) {
 	if accepted, err := w.accepts(a); err != nil {
 		return Caller{}, err
 	} else if !accepted {
@@ -172,35 +173,9 @@ func (w *whoami) callerIn(a answer, sent http.Header) (Caller, error) {
 		}
 		return Caller{}, nobody
 	}
-	who, err := w.reader.read(a, sent)
+	who, err := w.reader.read(ctx, a, sent)
 	if _, nobody := errors.AsType[*Unknown](err); err != nil && !nobody {
 		err = fmt.Errorf("the answer of %s %w", shown(w.url), err)
 	}
 	return who, err
-}
-
-// confirm makes sure that a Basic user name was checked, and not only its password.
-// Some APIs take a token as anybody's password, and its thief could then name themselves.
-func (w *whoami) confirm(ctx context.Context, r Request) error {
-	if w.reader != (basicName{}) || r.Header.Get("Authorization") == "" {
-		return nil
-	}
-	_, password, _ := (&http.Request{Header: r.Header}).BasicAuth()
-	r.Header = madeUpBasic(password)
-	a, err := w.ask(ctx, r)
-	if err != nil {
-		return err
-	}
-	accepted, err := w.accepts(a)
-	if accepted {
-		return unknown("%s accepts this password under any name, so the name says nothing", shown(w.url))
-	}
-	return err
-}
-
-// madeUpBasic returns a credential with a name that nobody has. The password is made up too, if none is given.
-func madeUpBasic(password string) http.Header {
-	r := http.Request{Header: http.Header{}}
-	r.SetBasicAuth("stepgate"+strings.ToLower(rand.Text()[:12]), cmp.Or(password, rand.Text()))
-	return r.Header
 }

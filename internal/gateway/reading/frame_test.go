@@ -15,7 +15,7 @@ func TestOnlyAWholeFrameOfJSONIsKnownToHoldNoToken(t *testing.T) {
 	} {
 		head, _ := ReadHead(http.MethodPost, "/", http.Header{"Content-Type": {"application/connect+json"}})
 		r := head.With(strings.NewReader(body), int64(len(body)), NewRoom())
-		if has, err := r.HasAccessToken(t.Context()); has != mayHold || err != nil {
+		if has, err := r.HasCredential(t.Context(), nil); has != mayHold || err != nil {
 			t.Errorf("%q: got %v, %v", body, has, err)
 		}
 	}
