@@ -37,6 +37,7 @@ const (
 	ErrorCodePasskeyChallengeMissing  ErrorCode = "passkey_challenge_missing"
 	ErrorCodeReauthenticationRequired ErrorCode = "reauthentication_required"
 	ErrorCodeRequestTooLarge          ErrorCode = "request_too_large"
+	ErrorCodeRouteRefused             ErrorCode = "route_refused"
 	ErrorCodeSignupClosed             ErrorCode = "signup_closed"
 	ErrorCodeTooManyAttempts          ErrorCode = "too_many_attempts"
 	ErrorCodeTooManyPasskeys          ErrorCode = "too_many_passkeys"
@@ -104,6 +105,8 @@ func (e ErrorCode) Valid() bool {
 	case ErrorCodeReauthenticationRequired:
 		return true
 	case ErrorCodeRequestTooLarge:
+		return true
+	case ErrorCodeRouteRefused:
 		return true
 	case ErrorCodeSignupClosed:
 		return true

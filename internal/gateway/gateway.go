@@ -83,6 +83,9 @@ func (g *Gateway) decide(ctx context.Context, file *rules.File, r Request, enfor
 	if err != nil || judgement.Rule.Level < rules.StepUp {
 		return verdict, err
 	}
+	if judgement.Rule.Level == rules.Refused {
+		return verdict, refusal.New(refusal.RouteRefused, "The operator lets no such request through, whatever its proof.")
+	}
 	if judgement.Several != nil && judgement.Rule.Within == 0 && (who.MFAEnabled || who.IsOutside()) {
 		return verdict, judgement.Several
 	}

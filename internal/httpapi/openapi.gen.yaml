@@ -2099,6 +2099,7 @@ components:
         - unavailable
         - unsupported_media_type
         - upgrade_refused
+        - route_refused
         - upstream_failed
         - validation_failed
     FieldError:

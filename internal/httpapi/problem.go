@@ -38,6 +38,7 @@ var statuses = map[refusal.Code]int{
 	refusal.ForeignHost:             http.StatusForbidden,
 	refusal.BodyRequired:            http.StatusForbidden,
 	refusal.UpgradeRefused:          http.StatusForbidden,
+	refusal.RouteRefused:            http.StatusForbidden,
 	refusal.TooManyFields:           http.StatusForbidden,
 	refusal.UpstreamFailed:          http.StatusBadGateway,
 	refusal.NotFound:                http.StatusNotFound,

@@ -34,6 +34,7 @@ const (
 	ForeignHost             Code = "foreign_host"
 	BodyRequired            Code = "body_required"
 	UpgradeRefused          Code = "upgrade_refused"
+	RouteRefused            Code = "route_refused"
 	TooManyFields           Code = "too_many_protected_fields"
 	UpstreamFailed          Code = "upstream_failed"
 	NotFound                Code = "not_found"

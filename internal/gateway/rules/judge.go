@@ -101,7 +101,7 @@ func (f *File) guessFor(q Question, method string, methods []string) guess {
 }
 
 func (j Judgement) signIn(ctx context.Context, caller Caller) error {
-	if j.Rule.Level == Public {
+	if j.Rule.Level == Public || j.Rule.Level == Refused {
 		return nil
 	}
 	return caller.SignedIn(ctx)

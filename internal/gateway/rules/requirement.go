@@ -17,9 +17,11 @@ const (
 	Session
 	StepUp
 	Approval
+	// Refused is for a request that no proof lets through.
+	Refused
 )
 
-var levelNames = []string{"public", "session", "step-up", "approval"}
+var levelNames = []string{"public", "session", "step-up", "approval", "refused"}
 
 func (l Level) String() string { return levelNames[l] }
 
@@ -34,7 +36,7 @@ type Requirement struct {
 // ParseRequirement reads the require and within of a rule; within may be empty.
 func ParseRequirement(require, within string) (r Requirement, err error) {
 	if r.Level = Level(slices.Index(levelNames, require)); r.Level < Public {
-		return r, fmt.Errorf("%.20q is not one of public, session, step-up and approval", require)
+		return r, fmt.Errorf("%.20q is not one of public, session, step-up, approval and refused", require)
 	}
 	if within == "" {
 		return r, nil
