@@ -75,7 +75,13 @@ func siteOf(hostname string) string {
 // resume turns the GET of a browser that is back from an approval into the form
 // that it posted. Only its credentials are the GET's own.
 func (a *API) resume(r *http.Request) (resumed bool, err error) {
-	handle, back := strings.CutPrefix(r.URL.RawQuery[strings.LastIndexByte(r.URL.RawQuery, '&')+1:], approval.ResumeParameter)
+	last := strings.LastIndexByte(r.URL.RawQuery, '&') + 1
+	handle, back := strings.CutPrefix(r.URL.RawQuery[last:], approval.ResumeParameter)
+	if back && r.Method == http.MethodPost {
+		// The app's answer to a delivered form has the handle in its address, and a form with no action posts to that address.
+		added := len(r.URL.RawQuery[last:]) + 1 // with the ? or & before it
+		r.RequestURI, r.URL.RawQuery = r.RequestURI[:len(r.RequestURI)-added], r.URL.RawQuery[:max(last-1, 0)]
+	}
 	if !back || r.Method != http.MethodGet || r.ContentLength != 0 || !a.Gateway.Rules.Load().Links {
 		return false, nil
 	}
