@@ -28,7 +28,7 @@ func startWordPress(t *testing.T) wordPress {
 	writeIn(t, dir, "wp-config.php", siteFile("wp-config.php"))
 	password := succeeds(t, db.php(dir, writeIn(t, t.TempDir(), "fill.php", siteFile("wp-fill.php"))))
 	s := followSite(t, "wordpress", "http://127.0.0.1:8000", db.servePHP(dir, t.TempDir()), "wordpress_sec_", "wordpress_") // That is the cookie's name without HTTPS.
-	s.bypass("GET /?s=tea").is("200") // PHP compiles the first page too slowly for whoami.
+	s.bypass("GET /?s=tea").is("200")                                                                                       // PHP compiles the first page too slowly for whoami.
 	return wordPress{s, db, header{"Authorization", "Basic " + base64.StdEncoding.EncodeToString([]byte("dana:"+password))}}
 }
 
