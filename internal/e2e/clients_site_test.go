@@ -73,13 +73,6 @@ func (s site) approvedBy(u *user, route string, parts ...part) answer {
 	return s.request(route, parts...)
 }
 
-// cannotApprove requires that a link refuses a user's passkey.
-func (u *user) cannotApprove(link string) {
-	u.s.t.Helper()
-	shown := u.s.call("GET " + linkPath(link)).is("200")
-	equal(u.s.t, u.s.call("POST "+linkPath(link)+"/confirm", u.key.get(shown)).status/100, 4)
-}
-
 func (s site) visit(path string) {
 	s.t.Helper()
 	s.browser.do(chromedp.Navigate(s.proxy + path))
