@@ -89,6 +89,15 @@ func TestClientInfluxDBDropsADatabaseOnlyOnceItsCallerApproves(t *testing.T) {
 	curlAs(t, "dana", query, "--data-urlencode", drop).is("200")
 	lacks(t, s.run("SHOW DATABASES"), "shop")
 	curlAs(t, "dana", query, "--data-urlencode", drop).is("403 otp_required")
+
+	for _, by := range []string{"--get", "--no-get"} {
+		setPassword := []string{query, by, "--data-urlencode", "q=SET PASSWORD FOR lee = 'hush-hush'"}
+		dana.approveByPasskey(curlAs(t, "dana", setPassword...).approvalLink())
+		curlAs(t, "dana", setPassword...).is("200")
+	}
+	history := dana.call("GET /me/events").is("200").body
+	contains(t, history, "DROP DATABASE shop")
+	lacks(t, history, "hush-hush")
 }
 
 func TestClientInfluxDBNeedsApprovalForEveryFormOfAChange(t *testing.T) {

@@ -18,6 +18,11 @@ rules:
       || params.q.matches(r'(?i)into\b|\x00')
     require: approval
     otherwise: public
+  # A summary goes into the history, so only a statement that can hold no password is quoted in one.
+  - route: /query
+    when: params.q.matches(r'(?i)^\s*(drop|delete)\s[^;]*;?\s*$')
+    require: approval
+    otherwise: public
     describe: "Run {params.q}"
 tests:
   - {request: "POST /write?db=shop", needs: public}
