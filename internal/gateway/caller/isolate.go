@@ -67,7 +67,7 @@ func (c *Config) checksHeader(name string) bool {
 func (c *Config) isRival(name string, h http.Header) bool {
 	if name == "Cookie" || c.checksHeader(name) {
 		return false
-	} else if d := c.source.describe(); name == "Authorization" && d.basicUser != "" {
+	} else if d := c.source.describe(); name == "Authorization" && d.basicUser != "" && !slices.Contains(c.rivalHeaders, name) {
 		user, _, ok := (&http.Request{Header: h}).BasicAuth()
 		return !ok || user == "" || user != h.Get(d.basicUser)
 	}

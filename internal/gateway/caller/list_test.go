@@ -74,6 +74,14 @@ func TestFirstCallerThatNamesSomebodyCounts(t *testing.T) {
 	}
 }
 
+func TestBasicThatAnotherCallerWouldCheckIsRemoved(t *testing.T) {
+	list := listOf(t, "[{name: app, header: {subject: Remote-User}}, {name: token, whoami: {url: /Authorization, subject: /id}}]", echoing)
+	sent := headers("Remote-User: ann", basic("ann:token of bob"))
+	if must(list[0].Isolate(sent)); !reflect.DeepEqual(sent, headers("Remote-User: ann")) {
+		t.Errorf("the upstream gets %v", sent)
+	}
+}
+
 func TestOfBasicAndACookieOneIsCheckedAndTheOtherRemoved(t *testing.T) {
 	list := listOf(t, "{name: app, whoami: {url: /sid, send: [Authorization, Cookie], cookie: sid, subject: /id}}", echoing)
 	if who, sent := named(t, list, basic("front:door"), "Cookie: sid=bob"); who != "app:bob" || !reflect.DeepEqual(sent, headers("Cookie: sid=bob")) {
