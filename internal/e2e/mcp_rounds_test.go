@@ -158,6 +158,18 @@ func TestOnlyTheRoundThatAToolAskedForSharesItsApproval(t *testing.T) {
 	equal(t, len(a.server.received()), 1)
 }
 
+func TestOnlyTheAnswerToACallAsksForItsNextRound(t *testing.T) {
+	t.Parallel()
+	a := beforeAskingServer(t)
+	for _, messages := range [][2]string{{strings.Replace(toolAsks, `"id":1`, `"id":2`, 1), toolDone}, {toolDone, toolAsks}} {
+		a.server.answers("text/event-stream", "data: "+messages[0]+"\n\ndata: "+messages[1]+"\n\n")
+		a.dana.approve(linkInResult(a.post(0, round(""))))
+		a.post(0, round("")).is("200")
+		contains(t, a.post(1, round(nextRound)).body, "/approve#")
+		equal(t, len(a.server.received()), 1)
+	}
+}
+
 func TestCancelledCallIsNoLongerHeldOnAnyReplica(t *testing.T) {
 	t.Parallel()
 	a, session := beforeAskingServer(t), header{"Mcp-Session-Id", "one"}

@@ -21,8 +21,8 @@ type Rounds struct {
 	covered covered
 	round   reading.Round
 	// digests are those by which the request has claimed its approval.
-	digests [][]byte
-	opened  bool
+	digests  [][]byte
+	answered bool
 }
 
 // withRounds adds to a request's claim what lets it pass as the next round of an approved call.
@@ -54,11 +54,14 @@ func (r *Rounds) digestOf(ctx context.Context, round reading.Round) ([]byte, err
 
 // Hear takes each message of the server's answer to a request that has spent its approval, before the client does.
 func (r *Rounds) Hear(ctx context.Context, message []byte) error {
-	next, asked := r.round.Next(message)
-	if !asked || r.opened {
+	if r.answered || !r.covered.call.IsAnsweredBy(message) {
 		return nil
 	}
-	r.opened = true
+	r.answered = true
+	next, asked := r.round.Next(message)
+	if !asked {
+		return nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
 	defer cancel()
 	digest, err := r.digestOf(ctx, next)

@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -48,6 +49,17 @@ func (r *Request) Round(ctx context.Context) (round Round, err error) {
 
 // Continues reports whether the request answers something that a tool has asked.
 func (r Round) Continues() bool { return r.state != "" || len(r.inputs) > 0 }
+
+// IsAnsweredBy reports whether a message of the server is the response to m. A server's own requests may have the same id.
+func (m *Message) IsAnsweredBy(message []byte) bool {
+	id := at(message, "id")
+	own, isText := textOf(m.ID)
+	same := bytes.Equal(id, m.ID)
+	if other, alsoText := textOf(id); isText && alsoText { // The server may escape it in another way.
+		same = own == other
+	}
+	return same && at(message, "method") == nil
+}
 
 // Next returns the round that a message of the server asks for, if it asks for one.
 func (r Round) Next(message []byte) (next Round, asked bool) {
