@@ -59,6 +59,8 @@ func TestUpstreamsAddressIsMendedInEveryHeader(t *testing.T) {
 		{"", "Set-Cookie", "a=1; Domain=.example.com", same},
 		{"/shop", "Refresh", "5; url=/shop/done", "5; url=/done"},
 		{"/shop", "Refresh", "0;URL='http://HOST/shop'", "0;URL='http://api.example.com/'"},
+		{"", "Etag", `"http://HOST/a"`, same},
+		{"", "X-Amz-Meta-Source-Url", "http://HOST/a", same},
 		{"/shop", "Link", `</shop/a,b>; rel=preload, <http://HOST/shop/p{?n}>; rel="next"`, `</a,b>; rel=preload, <http://api.example.com/p{?n}>; rel="next"`},
 		{"/shop", "Operation-Location", "/shop/jobs/1", "/jobs/1"},
 		{"/shop", "Location", `/shop/\example.org`, `http://api.example.com/\example.org`},

@@ -50,6 +50,8 @@ func (a Addresses) mendHeader(name, value string) string {
 	switch {
 	case strings.HasSuffix(name, "-Allow-Origin"), strings.HasPrefix(name, "X-Accel-"): // These name the client's page, and a place in the proxy in front.
 		return value
+	case name == "Etag", strings.Contains(name, "-Meta-"): // These are opaque, and what a client has stored with an object.
+		return value
 	case name == "Link":
 		return inLink.ReplaceAllStringFunc(value, func(target string) string { return "<" + a.mendURL(target[1:len(target)-1]) + ">" })
 	case name == "Refresh":
