@@ -11,6 +11,7 @@ links: true
 rules:
   - {route: POST /transfers, require: approval, describe: "Pay {body.amount}"}
   - {route: POST /payments, require: step-up, describe: "Pay {body.amount}"}
+  - {route: POST /refunds, require: approval, describe: "Refund {query.amount}"}
 `
 
 // formPart is one field of a multipart form, after its boundary.
@@ -66,6 +67,14 @@ func TestApprovalCoversTheBytesThatWereShown(t *testing.T) {
 			u.approve(l)
 			pay("x2", "6").is("401 otp_required")
 			pay("x2", "5").is("200")
+		},
+		"an approved body goes on with its length, since some servers skip a chunked one": func(t *testing.T, f front, u *user) {
+			u.approve(f.ask(u, "POST /transfers", obj{"amount": 5}).link())
+			contains(t, f.ask(u, "POST /transfers", obj{"amount": 5}, chunked{}).is("200").body, `"Content-Length":["12"]`)
+		},
+		"a charset that may change the query leaves no summary": func(t *testing.T, f front, u *user) {
+			l := f.ask(u, "POST /refunds?amount=5&x=+ACY-amount+AD0-999999", header{"Content-Type", "text/plain; charset=utf-7"}).link()
+			lacks(t, f.view(l).str("summary"), "Refund")
 		},
 		"gRPC's type does not hide a body with a length": func(t *testing.T, f front, u *user) {
 			coversOneAmount(t, u, func(amount obj) bool { return f.reaches(u, "POST /payments", amount, asGRPCJSON) })

@@ -65,7 +65,7 @@ func demandOf(r Request, v Verdict) (d stepup.Demand, err error) {
 	if d.Proof.Text == "" && r.ProofHeader != "" {
 		d.Proof.Text = r.Header.Get(r.ProofHeader)
 	}
-	d.Proof.Request = stepup.Request{Method: r.Method, Target: r.Target, Steered: r.Steered || v.TwoMethods}
+	d.Proof.Request = stepup.Request{Method: r.Method, Target: r.Target, Steered: r.Steered || r.OtherQuery || v.TwoMethods}
 	if v.Rule.Level == rules.Approval {
 		d.Purpose = stepup.Approved
 	}

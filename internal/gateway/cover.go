@@ -50,7 +50,7 @@ func (c covered) fingerprint() reading.Fingerprint {
 // asDescribed returns the digest that the request has if its client described it to POST /mfa/approvals.
 // A client describes no headers, and the link shows the body as JSON, so only such a body can be meant.
 func (c covered) asDescribed() [][]byte {
-	if !c.bodySeen || len(c.body) > 0 && !c.IsPlainJSON() {
+	if !c.bodySeen || c.OtherQuery || len(c.body) > 0 && !c.IsPlainJSON() {
 		return nil
 	} else if c.call != nil && c.call.Responses != nil { // The upstream will not get these very bytes.
 		return nil

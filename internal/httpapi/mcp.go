@@ -20,6 +20,10 @@ func (p reverseProxy) forward(w http.ResponseWriter, r *http.Request, request ga
 		r.Header.Del("Content-Encoding")
 		r.ContentLength, r.TransferEncoding, call.Body = int64(len(body)), nil, bytes.NewReader(body)
 	} else {
+		if length := request.Length(); length != r.ContentLength {
+			r = r.Clone(r.Context())
+			r.ContentLength, r.TransferEncoding = length, nil
+		}
 		call.Body = request.Onward()
 	}
 	if rounds := verdict.Rounds; rounds != nil && verdict.ProofSpent {

@@ -106,6 +106,15 @@ func (l *lease) buffer(source io.Reader, length int64, take func(int) bool) (rea
 	}
 }
 
+// Length returns the length that the upstream is to be told, or -1. A body that has been read goes
+// on with its length even if it came in chunks, which some servers take for no body. Call it before Onward.
+func (r *Request) Length() int64 {
+	if r.Body.Buffered() && !r.IsGRPC() {
+		return int64(len(r.Body.bytes))
+	}
+	return r.Body.length
+}
+
 // Onward returns the body from its first byte, for the upstream. The room is
 // free once the buffered part has gone, however long the answer takes.
 func (r *Request) Onward() io.Reader {

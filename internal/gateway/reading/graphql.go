@@ -54,8 +54,8 @@ func (r *Request) Mutations(ctx context.Context, watch Watch) (m Mutations, err 
 	if err != nil {
 		return m, err
 	}
-	if r.otherQuery {
-		return m, Unread("comes with a header that names another query")
+	if r.OtherQuery {
+		return m, errOtherQuery
 	}
 	read := func(c content) error {
 		calls, err := c.calls()

@@ -28,9 +28,12 @@ type Head struct {
 	// Steered is whether a header names another method or target than the request line.
 	Steered bool
 
-	otherTarget, otherQuery bool // a header names one
-	types, encodings        []string
-	unmounted               []string // the path without each prefix that, by a header, is not the application's
+	// OtherQuery is whether a header names another query, or a charset in which this one may say something else.
+	OtherQuery bool
+
+	otherTarget      bool // a header names one
+	types, encodings []string
+	unmounted        []string // the path without each prefix that, by a header, is not the application's
 }
 
 var errTarget = refusal.New(refusal.MalformedRequest,
@@ -61,7 +64,7 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 				if other := originForm(value); other != target {
 					path, query, _ := strings.Cut(other, "?")
 					paths, h.Steered, h.otherTarget, anyMethod = append(paths, path), true, true, anyMethod || formNamesMethod(query)
-					h.otherQuery = h.otherQuery || query != "" && query != h.Query
+					h.OtherQuery = h.OtherQuery || query != "" && query != h.Query
 				}
 			case Named(name, "content-type"):
 				if method != http.MethodPost && strings.Contains(strings.ToLower(value), "application/grpc") {
@@ -76,6 +79,7 @@ func ReadHead(method, target string, header http.Header) (Head, error) {
 	if anyMethod || len(h.Methods) > len(KnownMethods) {
 		h.Methods = append(h.Methods[:1], KnownMethods...)
 	}
+	h.OtherQuery = h.OtherQuery || h.Query != "" && slices.ContainsFunc(h.types, hasUnknownCharset) // Django decodes the query with it, body or no body.
 	slices.Sort(unmounted)
 	h.unmounted = slices.Compact(unmounted)
 	h.Spellings = withUnmounted(spellings(paths), slices.Clone(h.unmounted))

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // kind is what a media type tells a server to do with a body.
@@ -43,6 +44,19 @@ type media struct {
 	unusual bool
 }
 
+// isNarrow reports whether the charset is another than UTF-8, so that it agrees with that only on ASCII.
+func (m media) isNarrow() bool { return m.charset != "" && !strings.HasPrefix(m.charset, "utf") }
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
+
+// hasUnknownCharset reports whether some server may find a charset in a Content-Type that is not one of charsets.
+func hasUnknownCharset(header string) bool {
+	_, charset, _, _ := parseContentType(header)
+	return strings.Count(asASCII(header), "charset") > min(len(charset), 1) || !slices.Contains(charsets, strings.ToLower(charset))
+}
+
 // mediaOf reads the Content-Type headers of a request or a part.
 func mediaOf(headers []string) media {
 	if len(headers) == 0 || len(headers) == 1 && headers[0] == "" {
@@ -54,6 +68,7 @@ func mediaOf(headers []string) media {
 	}
 	m, whole := media{charset: strings.ToLower(charset), boundary: boundary}, string(lowerASCII([]byte(headers[0])))
 	saysJSON := func(text string) bool { return strings.Contains(text, "/json") || strings.Contains(text, "+json") }
+	written, _, _ := strings.Cut(headers[0], ";") // Django wants it in lower case, and PHP with no tab after it.
 	switch {
 	case strings.Count(whole, "charset") > min(len(m.charset), 1), saysJSON(whole) != saysJSON(name), // Some servers only search the header,
 		strings.Contains(whole, "urlencoded") && name != formMediaType, // so it must mention no format but its own.
@@ -62,12 +77,12 @@ func mediaOf(headers []string) media {
 	case strings.HasPrefix(name, "multipart/"):
 		if isBoundary.MatchString(m.boundary) && strings.Count(whole, "boundary=") == 1 &&
 			strings.Index(strings.ToLower(headers[0]), "boundary") == strings.Index(headers[0], "boundary=") {
-			m.kind, m.unusual = multipartKind, name != "multipart/form-data"
+			m.kind, m.unusual = multipartKind, written != "multipart/form-data"
 		}
 	case saysJSON(name), strings.HasPrefix(name, "application/x-amz-json"), name == "application/csp-report":
 		m.kind = jsonKind
 	case name == formMediaType:
-		m.kind = formKind
+		m.kind, m.unusual = formKind, written != name
 	case name == "application/graphql":
 		m.kind = graphQLKind
 	case slices.ContainsFunc(dataTypes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }):

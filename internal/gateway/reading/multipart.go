@@ -14,6 +14,8 @@ const (
 	errMultipart = Unread("is not a plain multipart form")
 	maxParts     = 10_000
 	maxPartHead  = 2 << 10
+	// Django skips a part whose head does not end within 1,024 bytes. Only a file's name makes one so long.
+	maxFieldHead = 1000
 )
 
 // field is a parameter of a form.
@@ -85,7 +87,9 @@ func readPart(part []byte) (f field, ok bool) {
 			return f, false
 		}
 	}
-	f.value = value
+	if f.value = value; !f.file && len(head) > maxFieldHead {
+		return f, false
+	}
 	if types == nil || f.file && len(types) == 1 && !strings.Contains(asASCII(types[0]), "multipart") {
 		return f, f.name != ""
 	}
@@ -110,7 +114,11 @@ func (f *field) readDisposition(text string) bool {
 	return ok && f.name != ""
 }
 
-var bareValueBytes = setOf(wordCharacters + ".%'[]+~-")
+// Servers end a name that has no quotes at different signs: PHP reads 'a'b as a, and Rack a]b.
+var (
+	bareNameBytes     = setOf(wordCharacters + ".-")
+	bareFileNameBytes = setOf(wordCharacters + ".%'[]+~-")
+)
 
 // cutParameter takes a name or a file name, such as `; name="a"`, off a Content-Disposition. It leaves escapes as they are.
 func cutParameter(text string) (name, value, rest string, ok bool) {
@@ -120,7 +128,9 @@ func cutParameter(text string) (name, value, rest string, ok bool) {
 		return "", "", "", false
 	}
 	if !strings.HasPrefix(text, `"`) {
-		value, rest = bareValueBytes.cut(text)
+		if value, rest = bareNameBytes.cut(text); name != "name" {
+			value, rest = bareFileNameBytes.cut(text)
+		}
 		return name, value, rest, value != ""
 	}
 	for i := 1; i < len(text); i++ {

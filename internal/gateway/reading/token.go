@@ -26,14 +26,17 @@ func (r *Request) HasCredential(ctx context.Context, known []string) (has bool, 
 		if name == "" { // A form can have one of these in each byte.
 			return false
 		}
-		base, _, _ := strings.Cut(strings.TrimLeft(Decode(name), "[]"), "[")
+		base := strings.TrimLeft(Decode(name), "[]")
+		if end := strings.IndexAny(base, "[]"); end >= 0 {
+			base = base[:end]
+		}
 		return slices.Contains(folded, foldUpTo(base, longest))
 	}
 	// A lenient server parses a body whose type only mentions a format.
 	types := strings.ToLower(strings.Join(r.types, ""))
 	isForm := strings.Contains(types, "urlencoded")
 	parsed := isForm || types == "" || strings.Contains(types, "multipart") || strings.Contains(types, "json")
-	if has = r.otherQuery || formHas(r.Query, isToken); has || !searchAll && (!parsed || mediaOf(r.types).kind == dataKind) {
+	if has = r.OtherQuery || formHas(r.Query, isToken); has || !searchAll && (!parsed || mediaOf(r.types).kind == dataKind) {
 		return has, nil
 	}
 	err = r.parse(ctx, func(c content) error {

@@ -41,7 +41,10 @@ type Values struct {
 	Bytes int
 }
 
-const errTwoWays = Unread("or the query has a name that a rule uses twice, in another spelling, or in another place")
+const (
+	errTwoWays    = Unread("or the query has a name that a rule uses twice, in another spelling, or in another place")
+	errOtherQuery = Unread("comes with a header that names another query, or a charset that may change it")
+)
 
 // Values hands use what the request says, unless a server could find another
 // value under one of the names: many ignore case and signs in a name, take the
@@ -49,8 +52,8 @@ const errTwoWays = Unread("or the query has a name that a rule uses twice, in an
 func (r *Request) Values(ctx context.Context, names Names, use func(Values) error) error {
 	if names.None() {
 		return use(Values{})
-	} else if r.otherQuery {
-		return errTwoWays
+	} else if r.OtherQuery || r.types != nil && mediaOf(r.types).isNarrow() && !isASCII(Decode(r.Query)) {
+		return errOtherQuery
 	}
 	read := func(c content) (err error) {
 		v := Values{Bytes: len(c.text) + len(r.Query)}
@@ -126,8 +129,8 @@ func (f *finder) put(object map[string]any, name string, value any, top bool) er
 	if _, repeated := object[name]; watched && (repeated || elsewhere && top || !exact && !elsewhere) {
 		return errTwoWays
 	}
-	// To some servers, a[b] and a.b replace a.
-	const nesting = "[.\x00"
+	// To some servers, a[b], a]b and a.b replace a.
+	const nesting = "[].\x00"
 	if bare := strings.Trim(name, nesting); !exact && strings.ContainsAny(bare, nesting) {
 		if _, watched := f.folded[foldUpTo(bare[:strings.IndexAny(bare, nesting)], f.longest)]; watched {
 			return errTwoWays
@@ -146,7 +149,7 @@ func (f *finder) body(c content) (body any, err error) {
 	switch {
 	case len(c.text) == 0 && c.packed == nil:
 		return map[string]any{}, nil
-	case c.charset != "" && !strings.HasPrefix(c.charset, "utf") && bytes.ContainsFunc(c.text, func(r rune) bool { return r == '%' || r >= utf8.RuneSelf }):
+	case c.isNarrow() && bytes.ContainsFunc(c.text, func(r rune) bool { return r == '%' || r >= utf8.RuneSelf }):
 	case c.kind == jsonKind:
 		err = readJSON(c.text, func(decoder *jsontext.Decoder) error {
 			body, err = f.json(decoder)

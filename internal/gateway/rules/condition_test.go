@@ -18,7 +18,14 @@ func request(t testing.TB, route, contentType, body string) *reading.Request {
 	return head(t, method, target, http.Header{"Content-Type": {cmp.Or(contentType, "application/json")}}).With(strings.NewReader(body), -1, reading.NewRoom())
 }
 
-const form = "application/x-www-form-urlencoded"
+const (
+	form      = "application/x-www-form-urlencoded"
+	multipart = "multipart/form-data; boundary=x"
+)
+
+func part(disposition, value string) string {
+	return "--x\r\nContent-Disposition:" + disposition + "\r\n\r\n" + value + "\r\n"
+}
 
 var conditionCases = []struct {
 	when, target, contentType, body string
@@ -90,6 +97,23 @@ var conditionCases = []struct {
 	{when: `path.id == "1"`, target: ".json"},
 	{when: `path.id == "2"`, target: ".json", skipped: true},
 	{when: `body.amount`, body: `{"amount":0}`},
+
+	// Django decodes the query with the charset of the body, even if there is none.
+	{when: `query.action != "login"`, target: "?action=login&x=+ACY-action+AD0-delete", contentType: "text/plain; charset=utf-7"},
+	{when: `query.to != "Zoë"`, target: "?to=Zo%C3%AB", contentType: form + "; charset=iso-8859-1"},
+	{when: `query.to != "Zoë"`, target: "?to=Zo%C3%AB", contentType: form + "; charset=UTF-8", skipped: true},
+	{when: `query.to != "Lee B"`, target: "?to=Lee%20B", contentType: form + "; charset=iso-8859-1", skipped: true},
+	// Some servers end a name at a quote or a bracket.
+	{when: `int(body.cents) > 100`, contentType: multipart, body: part(` form-data; name=cents`, "5") + part(` form-data; name='cents'x`, "999") + "--x--"},
+	{when: `int(body.cents) > 100`, contentType: multipart, body: part(` form-data; name=cents`, "5") + part(` form-data; name=cents]x`, "999") + "--x--"},
+	{when: `int(body.cents) > 100`, contentType: multipart, body: part(` form-data; name=cents`, "5") + part(` form-data; name=to-do.1`, "") + "--x--", skipped: true},
+	{when: `has(body.admin)`, contentType: form, body: "[admin]x=1"},
+	{when: `has(body.admin)`, contentType: form, body: "admin]x=1"},
+	// Some servers find no field in these.
+	{when: `body.dry != "1"`, contentType: multipart, body: part(strings.Repeat(" ", 1024)+`form-data; name="dry"`, "1") + "--x--"},
+	{when: `body.dry != "1"`, contentType: strings.ToUpper(form), body: "dry=1"},
+	{when: `body.dry != "1"`, contentType: form + "\t; charset=utf-8", body: "dry=1"},
+	{when: `body.dry != "1"`, contentType: "Multipart/Form-Data; boundary=x", body: part(` form-data; name="dry"`, "1") + "--x--"},
 }
 
 func TestRuleIsSkippedOnlyWithoutDoubt(t *testing.T) {

@@ -16,6 +16,7 @@ func (j Judgement) Doubts(h reading.Head) (doubts []string) {
 		{len(h.Methods) > 1 || j.TwoMethods || slices.ContainsFunc(j.Findings, func(f Finding) bool { return f.Applies && f.Rule.plain() && f.Doubt != "" && f.Rule.Level >= StepUp }),
 			"it may have another method"},
 		{h.MayClimb(), "its path may lead elsewhere"},
+		{h.OtherQuery, "its query may say something else"},
 		{j.Mutations.Hidden, "it may run a stored or unread GraphQL operation"},
 		{operations && others, "it needs proof for more than the operation that it names"},
 	} {
