@@ -58,7 +58,7 @@ func parseWhoami(node *yaml.Node, upstream Upstream) (source, error) {
 		return nil, s.err
 	}
 	if w.allCookies = w.cookie == "" && slices.Contains(send, "Cookie"); w.allCookies {
-		w.warnings = append(w.warnings, "whoami has no cookie: NAME, so a change to any cookie makes a new session, and a second sign-in cookie is not removed")
+		w.warnings = append(w.warnings, "whoami has no cookie: NAME, so a second sign-in cookie is not removed, and unless you set session, a change to any cookie makes a new session")
 	}
 	if len(send) > 1 && slices.ContainsFunc(w.headers, func(name string) bool { return name != "Authorization" }) {
 		w.warnings = append(w.warnings, "whoami gets several headers at once; every route of the API must choose among them as it does")
