@@ -28,9 +28,10 @@ func (c asCaller) request() (r caller.Request, err error) {
 		r.Via = &caller.Via{Host: origin.Host, Header: http.Header{"X-Forwarded-Host": {origin.Host}, "X-Forwarded-Proto": {origin.Scheme}}}
 	}
 	path := c.TokenFile
-	if path == "" {
+	switch path {
+	case "":
 		return r, nil
-	} else if path == standardStream {
+	case standardStream:
 		path = os.Stdin.Name()
 	}
 	text, err := readSecret(path)

@@ -24,7 +24,7 @@ func signedInPages(w http.ResponseWriter, r *http.Request) {
 	case r.URL.Path == "/open" || r.URL.Path == "/any-key":
 		fmt.Fprint(w, "<h1>guest</h1>")
 	case !signedIn:
-		http.Redirect(w, r, "/login?next="+r.URL.Path, http.StatusFound)
+		http.Redirect(w, r, "/login?next=/me", http.StatusFound)
 	case r.URL.Path == "/":
 		http.Redirect(w, r, "/admin/", http.StatusFound)
 	default:

@@ -29,12 +29,12 @@ func (s *settings) expected(d *description) expected {
 	s.require(audience != nil || !s.has("issuer"), "issuer", "with an issuer, audience is required: without it, a token for any other API would pass")
 	s.require(audience != nil || !s.has("audienceClaim"), "audienceClaim", "audienceClaim needs audience")
 	if audience != nil {
-		e.claims = append(e.claims, claim.Rule{At: claim.Pointer(s.pointerTo("audienceClaim", s.text("audienceClaim", "aud"))), Values: audience})
+		e.claims = append(e.claims, claim.Rule{At: s.pointerTo("audienceClaim", s.text("audienceClaim", "aud")), Values: audience})
 	}
 	if s.has("claims") {
 		claims := readSettings(s.values["claims"])
 		for _, name := range slices.Sorted(maps.Keys(claims.values)) {
-			e.claims = append(e.claims, claim.Rule{At: claim.Pointer(claims.pointerTo(name, name)), Values: claims.list(name)})
+			e.claims = append(e.claims, claim.Rule{At: claims.pointerTo(name, name), Values: claims.list(name)})
 		}
 		if s.err == nil {
 			s.err = claims.err
@@ -58,7 +58,7 @@ func (e expected) check(claims claim.Set, now time.Time) (expires float64, err e
 		return 0, unknown("the token's iss is %.120q, not %s", claim.Text(claims["iss"]), strings.Join(e.issuers, " or "))
 	}
 	for _, rule := range e.claims {
-		if err := rule.Check(claim.Set(claims)); err != nil {
+		if err := rule.Check(claims); err != nil {
 			return 0, unknown("the token's %v", err)
 		}
 	}

@@ -31,6 +31,8 @@ type selfTrying interface {
 	try(ctx context.Context) (report string, err error)
 }
 
+var _ = []selfTrying{(*header)(nil), (*jwt)(nil)}
+
 func (c *Config) tryWhoami(ctx context.Context, w *whoami, r Request) (string, error) {
 	given, err := c.credentialsFor(&w.description, r.Header)
 	if err != nil {
