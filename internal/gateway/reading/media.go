@@ -75,8 +75,7 @@ func mediaOf(headers []string) media {
 		(strings.Contains(whole, "multipart") || strings.Contains(whole, "form-data")) && !strings.HasPrefix(name, "multipart/"),
 		strings.Contains(whole, encodedWord):
 	case strings.HasPrefix(name, "multipart/"):
-		if isBoundary.MatchString(m.boundary) && strings.Count(whole, "boundary=") == 1 &&
-			strings.Index(strings.ToLower(headers[0]), "boundary") == strings.Index(headers[0], "boundary=") {
+		if isBoundary.MatchString(m.boundary) && strings.Count(whole, "boundary=") == 1 && plainMultipart.MatchString(headers[0]) {
 			m.kind, m.unusual = multipartKind, written != "multipart/form-data"
 		}
 	case saysJSON(name), strings.HasPrefix(name, "application/x-amz-json"), name == "application/csp-report":
@@ -90,6 +89,10 @@ func mediaOf(headers []string) media {
 	}
 	return m
 }
+
+// plainMultipart is the type as clients write it, with a boundary, perhaps a charset, and nothing else.
+// Servers search any other parameter for a boundary, or take a blank for part of one.
+var plainMultipart = regexp.MustCompile(`^(?i:multipart/[a-z-]{1,20})(; ?(?i:charset)="?[\w-]{1,20}"?)?; ?boundary=[^ \t;]+(; ?(?i:charset)="?[\w-]{1,20}"?)?$`)
 
 // isBoundary is RFC 2046's, section 5.1.1, without the comma and the space, at which some servers stop.
 var isBoundary = regexp.MustCompile(`^[\w'()+./:=?-]{1,70}$`)

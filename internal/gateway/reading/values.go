@@ -129,14 +129,10 @@ func (f *finder) put(object map[string]any, name string, value any, top bool) er
 	if _, repeated := object[name]; watched && (repeated || elsewhere && top || !exact && !elsewhere) {
 		return errTwoWays
 	}
-	// To some servers, a[b], a]b and a.b replace a.
-	const nesting = "[].\x00"
-	if bare := strings.Trim(name, nesting); !exact && strings.ContainsAny(bare, nesting) {
-		if _, watched := f.folded[foldUpTo(bare[:strings.IndexAny(bare, nesting)], f.longest)]; watched {
-			return errTwoWays
-		}
+	if !exact && f.beginsWithWatched(name) {
+		return errTwoWays
 	}
-	for _, own := range f.own { // and a, or a[b][c], replaces a[b]
+	for _, own := range f.own { // To some servers, a or a[b][c] replaces a[b].
 		if top && own != name && (strings.HasPrefix(own, name+"[") || strings.HasPrefix(name, own+"[")) {
 			return errTwoWays
 		}
@@ -145,11 +141,37 @@ func (f *finder) put(object map[string]any, name string, value any, top bool) er
 	return nil
 }
 
+// nestingBytes are the signs at which some servers end a name, or one level of it.
+var nestingBytes = setOf("[].\x00")
+
+// beginsWithWatched reports whether a name, cut at any such sign, is one that the rule uses.
+// To PHP, "is.admin[x]" replaces "is_admin", and "a[b]c" replaces "a[b]".
+func (f *finder) beginsWithWatched(name string) bool {
+	folded := make([]byte, 0, 64)
+	keep := func(r rune) bool {
+		folded = utf8.AppendRune(folded, r)
+		return len(folded) <= f.longest
+	}
+	for start, i := 0, 0; i < len(name) && len(folded) <= f.longest; i++ {
+		if !nestingBytes[name[i]] {
+			continue
+		}
+		before := len(folded)
+		fold(name[start:i], keep)
+		if start = i + 1; len(folded) > before {
+			if _, watched := f.folded[string(folded)]; watched && strings.TrimLeft(name[start:], "[].\x00") != "" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func (f *finder) body(c content) (body any, err error) {
 	switch {
 	case len(c.text) == 0 && c.packed == nil:
 		return map[string]any{}, nil
-	case c.isNarrow() && bytes.ContainsFunc(c.text, func(r rune) bool { return r == '%' || r >= utf8.RuneSelf }):
+	case c.isNarrow() && (!isASCII(string(c.text)) || c.kind == formKind && !isASCII(Decode(string(c.text)))):
 	case c.kind == jsonKind:
 		err = readJSON(c.text, func(decoder *jsontext.Decoder) error {
 			body, err = f.json(decoder)
@@ -158,12 +180,12 @@ func (f *finder) body(c content) (body any, err error) {
 		return body, err
 	case c.packed != nil, c.unusual:
 	case c.kind == multipartKind:
-		fields := map[string]any{}
+		fields, count := map[string]any{}, 0
 		return fields, c.parts(func(part field) error {
-			if len(fields) == maxParameters || Decode(part.name) != part.name {
+			if count++; count > maxParameters || Decode(part.name) != part.name {
 				return errMultipart
 			} else if !part.isText() {
-				return f.put(fields, part.name, nil, true)
+				return f.put(fields, part.name, Garbled{}, true)
 			}
 			return f.put(fields, part.name, string(part.value), true)
 		})

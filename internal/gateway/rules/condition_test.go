@@ -109,7 +109,21 @@ var conditionCases = []struct {
 	{when: `int(body.cents) > 100`, contentType: multipart, body: part(` form-data; name=cents`, "5") + part(` form-data; name=to-do.1`, "") + "--x--", skipped: true},
 	{when: `has(body.admin)`, contentType: form, body: "[admin]x=1"},
 	{when: `has(body.admin)`, contentType: form, body: "admin]x=1"},
+	{when: `has(body.is_admin)`, contentType: form, body: "is.admin%00x=1"},
+	{when: `has(body.is_admin)`, contentType: form, body: "is.admin[x]=1"},
+	{when: `has(body.is_admin)`, contentType: form, body: "is.administrator[x]=1&is[x]=1", skipped: true},
+	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&user[role]x=admin"},
+	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&user[role_note]=a", skipped: true},
+	// Mojolicious takes the last that looks like a boundary.
+	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
+	// Django takes this for a field, and others for a file.
+	{when: `has(body.role) && body.role != null`, contentType: multipart, body: part(` form-data; name=role; filename=""`, "admin") + "--x--"},
+	{when: `int(body.cents) > 100`, contentType: form + "; charset=ISO-8859-1", body: "cents=5&to=a%40b.c", skipped: true},
+	{when: `int(body.cents) > 100`, contentType: form + "; charset=ISO-8859-1", body: "cents=5&to=Zo%EB"},
+	{when: `body.cents > 100`, contentType: "application/json; charset=ISO-8859-1", body: `{"cents":5,"memo":"10% off"}`, skipped: true},
 	// Some servers find no field in these.
+	{when: `body.dry != "1"`, contentType: multipart + " ;", body: part(` form-data; name=dry`, "1") + "--x--"},
+	{when: `body.dry != "1"`, contentType: multipart, body: strings.Repeat(part(` form-data; name=a`, ""), 1000) + part(` form-data; name=dry`, "1") + "--x--"},
 	{when: `body.dry != "1"`, contentType: multipart, body: part(strings.Repeat(" ", 1024)+`form-data; name="dry"`, "1") + "--x--"},
 	{when: `body.dry != "1"`, contentType: strings.ToUpper(form), body: "dry=1"},
 	{when: `body.dry != "1"`, contentType: form + "\t; charset=utf-8", body: "dry=1"},
