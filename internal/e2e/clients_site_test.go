@@ -133,7 +133,7 @@ func (s site) checksOnline(credential header, caller string) {
 	s.t.Helper()
 	file := writeIn(s.t, s.t.TempDir(), "credential", credential[0]+": "+credential[1])
 	said := succeeds(s.t, s.env.command(s.t, "rules", "check", s.env["RULES"], "--online", "--token-file", file, "--origin", s.proxy))
-	contains(s.t, said, "the credential is "+caller+"'s", "The file is closed")
+	contains(s.t, said, "the credential belongs to "+caller, "The file is closed")
 }
 
 // groupIn returns the first group of a pattern that must be in a text.

@@ -70,5 +70,5 @@ func (f followed) passesOnlineCheck(caller string) {
 	f.t.Helper()
 	credential := writeIn(f.t, f.t.TempDir(), "credential", basicLine("dana"))
 	said := succeeds(f.t, f.env.command(f.t, "rules", "check", f.env["RULES"], "--online", "--token-file", credential))
-	contains(f.t, said, "a wrong one is refused", "the credential is "+caller+":dana's", "is closed")
+	contains(f.t, said, "a wrong one is refused", "the credential belongs to "+caller+":dana", "is closed")
 }

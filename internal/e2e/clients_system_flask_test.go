@@ -166,5 +166,5 @@ func TestClientFlaskThatChecksHostAndForcesHTTPSAnswersWhoami(t *testing.T) {
 	online := []string{"rules", "check", b.env["RULES"], "--online", "--token-file", writeIn(t, t.TempDir(), "cookie", "Cookie: "+dana.cookie)}
 	contains(t, fails(t, b.env.command(t, online...)), "may be wrong", "--origin")
 	contains(t, fails(t, b.env.command(t, append(online, "--origin", "http://"+host)...)), "or the scheme is wrong")
-	contains(t, succeeds(t, b.env.command(t, append(online, "--origin", "https://"+host)...)), "the credential is bank:dana's")
+	contains(t, succeeds(t, b.env.command(t, append(online, "--origin", "https://"+host)...)), "the credential belongs to bank:dana")
 }

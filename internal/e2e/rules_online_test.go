@@ -41,11 +41,13 @@ func TestOnlineCheckNamesTheCauseOfEachLikelyMistake(t *testing.T) {
 		good                bool
 	}{
 		{"url: /admin/, " + page + "{css: h1}", "", "redirects to /login, which counts as signed out; to try the selector", true},
-		{"url: /admin/, " + page + "{css: h1}", cookie, "the credential is app:dana's", true},
-		{"url: /host/, " + page + "{css: h1}", cookie + " --origin=https://app.example", "app:dana's", true},
-		{"url: /https/, " + page + "{css: h1}", cookie + " --origin=https://app.example", "app:dana's", true},
+		{"url: /admin/, " + page + "{css: h1}", cookie, "the credential belongs to app:dana", true},
+		{"url: /host/, " + page + "{css: h1}", cookie + " --origin=https://app.example", "belongs to app:dana", true},
+		{"url: /https/, " + page + "{css: h1}", cookie + " --origin=https://app.example", "belongs to app:dana", true},
 		{"url: /admin/, " + page + "{css: h2}", cookie, `the selector "h2" matches nothing`, false},
 		{"url: /admin/, " + page + "{css: p}", cookie, "matches 2 elements", false},
+		{"url: /admin/, send: Cookie, cookie: session, subject: {css: h1}", cookie, "has no cookie named session", false},
+		{"url: /admin/, " + page + "{css: h1}}, signIn: /login, enrol: invite, credentials: {params: [u]", "", "add {route: POST /login, require: public}", true},
 		{"url: /open, " + page + "{css: h1}", "", "lets anyone in", false},
 		{"url: /open, subject: {from: basic}", "", "lets anyone in", false},
 		{"url: /open, subject: {fixed: ops}", "", "lets anyone in", false},

@@ -53,7 +53,9 @@ func (c *Config) tryWhoami(ctx context.Context, w *whoami, r Request) (string, e
 	switch {
 	case len(given) > 0:
 		subject, err := w.trySignedIn(ctx, Request{Via: r.Via, Header: given})
-		return report + "; the credential is " + c.Name + ":" + subject + "'s", err
+		return report + "; the credential belongs to " + c.Name + ":" + subject, err
+	case len(r.Header) > 0 && w.cookie != "" && w != c.also:
+		report += "; --token-file has no cookie named " + w.cookie + ", so write it as Cookie: " + w.cookie + "=VALUE"
 	case w.readsPages:
 		report += "; to try the selector, give a signed-in credential with --token-file"
 	}

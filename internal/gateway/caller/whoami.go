@@ -74,7 +74,7 @@ func (w *whoami) locate(s *settings, upstream Upstream) {
 			w.warnIfExposed(w.url)
 		}
 	case upstream.URL == nil:
-		s.require(false, "url", "a path needs an upstream; write the whole URL")
+		s.require(false, "url", "a path needs an upstream; add upstream to the file, or write the whole URL")
 	default:
 		base := "http://localhost"
 		if upstream.URL.Scheme != "unix" {

@@ -56,7 +56,7 @@ func noticeFor(r Refusal) (notice, bool) {
 	case code == refusal.InvalidToken:
 		return notice{"Sign in first", "Nothing has happened. Sign in to the app, then go back and try again.", r.SignIn, "Sign in"}, true
 	case code == refusal.MFANotEnabled:
-		return notice{Title: "Add a second step first", Text: "This needs a passkey or an authenticator app. Look for a mail about it, or ask for an invitation. Then go back and try again."}, true
+		return notice{Title: "Add a second step first", Text: "This needs a passkey or an authenticator app. If no mail about it comes, ask the operator for an invitation. Then go back and try again."}, true
 	case code == refusal.ApprovalDeclined:
 		return notice{Title: "This was declined", Text: "Nothing has happened."}, true
 	case code == refusal.ApprovalClosed:

@@ -19,9 +19,7 @@ func (f *File) Warnings() (warnings []string) {
 		warnings = append(warnings, "with enforce: false, every request passes")
 	}
 	warnings = append(warnings, f.Callers.Warnings()...)
-	if j, _, err := f.Try(context.Background(), Example{Method: http.MethodGet, Target: f.Callers.SignIn()}); err == nil && j.Rule.Level > Public {
-		warnings = append(warnings, "signIn leads to a page that itself needs a caller; give it a rule with require: public")
-	}
+	warnings = append(warnings, f.signInWarnings()...)
 	if f.Upstream == nil && f.Default.Level == Approval {
 		warnings = append(warnings, "the default "+needsBody)
 	}
@@ -43,6 +41,19 @@ func (f *File) Warnings() (warnings []string) {
 		if found != nil {
 			warnings = append(warnings, fmt.Sprintf("line %d: %s %s%s", found[0].Line, cmp.Or(found[0].Route.String(), "writes"), kind.text, alsoOn(found[1:])))
 		}
+	}
+	return warnings
+}
+
+// signInWarnings says if the rules keep a signed-out browser from the app's sign-in.
+func (f *File) signInWarnings() (warnings []string) {
+	page := f.Callers.SignIn()
+	path, _, _ := strings.Cut(page, "?")
+	if j, _, err := f.Try(context.Background(), Example{Method: http.MethodGet, Target: page}); err == nil && j.Rule.Level > Public {
+		warnings = append(warnings, "signIn leads to a page that itself needs a caller; set default: public, or add {route: GET "+path+", require: public}")
+	}
+	if j, _, err := f.Try(context.Background(), Example{Method: http.MethodPost, Target: page}); err == nil && j.Rule.Level > Public && j.Rule.origin < fromOtherwise {
+		warnings = append(warnings, "if the form at signIn posts to its own address, nobody can sign in; add {route: POST "+path+", require: public}")
 	}
 	return warnings
 }

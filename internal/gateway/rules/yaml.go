@@ -13,7 +13,7 @@ import (
 func syntaxFault(text []byte, err error) error {
 	fault := strings.TrimPrefix(err.Error(), "yaml: ")
 	if strings.HasPrefix(fault, "line ") {
-		return fmt.Errorf("%s; indent with spaces, and put a route in double quotes", fault)
+		return fmt.Errorf("%s; indent with spaces, and put a route, or text with #, in double quotes", fault)
 	}
 	unreadable := bytes.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 })
 	return fmt.Errorf("line %d: %s; the file must be plain YAML in UTF-8", 1+bytes.Count(text[:max(unreadable, 0)], []byte("\n")), fault)
