@@ -2092,6 +2092,7 @@ components:
         - passkey_challenge_missing
         - reauthentication_required
         - request_too_large
+        - route_refused
         - signup_closed
         - too_many_attempts
         - too_many_passkeys
@@ -2099,7 +2100,6 @@ components:
         - unavailable
         - unsupported_media_type
         - upgrade_refused
-        - route_refused
         - upstream_failed
         - validation_failed
     FieldError:
