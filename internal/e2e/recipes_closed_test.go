@@ -16,6 +16,9 @@ func TestRecipesAreClosedAndPassTheirOwnTests(t *testing.T) {
 			checking.Env = append(checking.Env, "JWT_SECRET="+strings.Repeat("s", 32))
 			said := succeeds(t, checking)
 			contains(t, said, "Tests passed", "The file is closed")
+			if filepath.Base(file) == "phpmyadmin.yaml" { // It needs three cookies, and its text explains the warning.
+				said = strings.Replace(said, "warning: caller: whoami has no cookie", "", 1)
+			}
 			lacks(t, said, "warning")
 		})
 	}
