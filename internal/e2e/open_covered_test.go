@@ -11,7 +11,7 @@ links: true
 rules:
   - {route: POST /transfers, require: approval, describe: "Pay {body.amount}"}
   - {route: POST /payments, require: step-up, describe: "Pay {body.amount}"}
-  - {route: POST /refunds, require: approval, describe: "Refund {query.amount}"}
+  - {route: POST /refunds, require: approval, describe: "Refund {params.amount}"}
 `
 
 // formPart is one field of a multipart form, after its boundary.
@@ -75,6 +75,11 @@ func TestApprovalCoversTheBytesThatWereShown(t *testing.T) {
 		"a charset that may change the query leaves no summary": func(t *testing.T, f front, u *user) {
 			l := f.ask(u, "POST /refunds?amount=5&x=+ACY-amount+AD0-999999", header{"Content-Type", "text/plain; charset=utf-7"}).link()
 			lacks(t, f.view(l).str("summary"), "Refund")
+		},
+		"a cookie cannot be added that a server may take for a quoted parameter": func(_ *testing.T, f front, u *user) {
+			u.approve(f.ask(u, "POST /refunds?amount=5").link())
+			f.ask(u, "POST /refunds?amount=5", header{"Cookie", "amount=999999"}).is("401 otp_required")
+			f.ask(u, "POST /refunds?amount=5", header{"Cookie", "theme=dark"}).is("200")
 		},
 		"gRPC's type does not hide a body with a length": func(t *testing.T, f front, u *user) {
 			coversOneAmount(t, u, func(amount obj) bool { return f.reaches(u, "POST /payments", amount, asGRPCJSON) })

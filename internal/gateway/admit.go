@@ -20,6 +20,7 @@ const describedBodyBytes = 64 << 10
 
 // admit has the gate judge and spend the request's proof. One that has none may have been approved on a link, or gets a link.
 func (g *Gateway) admit(ctx context.Context, r Request, v Verdict) (Verdict, error) {
+	r.OtherQuery = r.OtherQuery || v.Rule.Description.IsShadowed(r.Head)
 	demand, err := demandOf(r, v)
 	if err != nil {
 		return v, err

@@ -33,7 +33,7 @@ func (h Head) Fingerprint(body []byte, seen bool) Fingerprint {
 	for _, piece := range pieces {
 		fmt.Fprintf(sum, " %x", sha256.Sum256(piece))
 	}
-	return Fingerprint{sum.Sum(nil), fmt.Sprintf("%q %q", h.unmounted, h.AlsoAs)}
+	return Fingerprint{sum.Sum(nil), fmt.Sprintf("%q %q %v", h.unmounted, h.AlsoAs, h.OtherQuery)}
 }
 
 // Some parsers end a boundary at a sign such as "=".

@@ -29,6 +29,7 @@ type Head struct {
 	Steered bool
 
 	// OtherQuery is whether a header names another query, or a charset in which this one may say something else.
+	// The caller sets it too, for a cookie that may replace a parameter which a person is shown.
 	OtherQuery bool
 
 	otherTarget      bool // a header names one

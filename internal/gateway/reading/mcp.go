@@ -185,7 +185,7 @@ func (m *Message) checkHeaders(header http.Header) error {
 // Fingerprint covers a call's tool, arguments and answers to the server, and not its id or _meta, which change when it is sent again.
 func (m Message) Fingerprint(h Head) Fingerprint {
 	sum := sha256.Sum256(fmt.Appendf(nil, "mcp %q %q %q %s", h.Method, h.Host, h.Target, m.covered))
-	return Fingerprint{sum[:], fmt.Sprintf("%q %q %q %q %q", h.unmounted, h.AlsoAs, h.types, h.encodings, m.method)}
+	return Fingerprint{sum[:], fmt.Sprintf("%q %q %v %q %q %q", h.unmounted, h.AlsoAs, h.OtherQuery, h.types, h.encodings, m.method)}
 }
 
 // Covers reports whether Fingerprint covers the value that some names lead to in a call.

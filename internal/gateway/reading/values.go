@@ -20,7 +20,13 @@ const (
 
 // Names are those by which a rule looks into the body, the query and the two together, at any depth.
 // A list is nil if the rule does not look there at all.
-type Names struct{ Body, Query, Params []string }
+type Names struct {
+	Body, Query, Params []string
+	// BodyWords and QueryWords are the texts of a rule that loops over that place, or works a name out. They are nil for any other rule.
+	BodyWords, QueryWords []string
+	// AllOfBody is whether the rule looks at which fields the body has. Some servers count the query's among them.
+	AllOfBody bool
+}
 
 // None reports whether a rule looks only at the path and the caller.
 func (n Names) None() bool { return n.Body == nil && n.Query == nil && n.Params == nil }
@@ -54,13 +60,15 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		return use(Values{})
 	} else if r.OtherQuery || r.types != nil && mediaOf(r.types).isNarrow() && !isASCII(Decode(r.Query)) {
 		return errOtherQuery
+	} else if names.AllOfBody && r.Query != "" {
+		return Unread("comes with a query, whose parameters some servers take for its fields")
 	}
 	read := func(c content) (err error) {
 		v := Values{Bytes: len(c.text) + len(r.Query)}
-		if v.Query, err = newFinder(slices.Concat(names.Query, names.Params), names.Body).form(r.Query); err != nil {
+		if v.Query, err = newFinder(slices.Concat(names.Query, names.Params), names.Body, names.QueryWords).form(r.Query); err != nil {
 			return err
 		}
-		if v.Body, err = newFinder(slices.Concat(names.Body, names.Params), names.Query).body(c); err != nil {
+		if v.Body, err = newFinder(slices.Concat(names.Body, names.Params), names.Query, names.BodyWords).body(c); err != nil {
 			return err
 		}
 		if names.Params != nil {
@@ -92,79 +100,53 @@ func (r *Request) merge(v Values, names []string, doubtedBody bool) (map[string]
 			params[name] = value
 		}
 	}
-	for _, name := range names {
-		folded := FoldName(name)
-		if formHas(strings.Join(r.Header["Cookie"], ";"), func(cookie string) bool {
-			outermost, _, _ := strings.Cut(Decode(cookie), "[")
-			return foldsTo(Decode(cookie), folded) || foldsTo(outermost, FoldName(strings.Split(name, "[")[0]))
-		}) {
-			return nil, errTwoWays
-		}
+	if r.CookieShadows(names) {
+		return nil, errTwoWays
 	}
 	return params, nil
 }
 
-// finder builds the values of one place.
-type finder struct {
-	own    []string
-	folded map[string]bool // names of any place; true for those of the other
-	// longest is the length of the longest of those, past which no name need be folded.
-	longest int
-	left    int
+// CookieShadows reports whether a cookie has the name of one of some parameters. PHP may put it in that parameter's place.
+func (h Head) CookieShadows(names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool {
+		folded, root := FoldName(name), FoldName(strings.Split(name, "[")[0])
+		return formHas(strings.Join(h.Header["Cookie"], ";"), func(cookie string) bool {
+			outermost, _, _ := strings.Cut(Decode(cookie), "[")
+			return foldsTo(Decode(cookie), folded) || foldsTo(outermost, root)
+		})
+	})
 }
 
-func newFinder(own, others []string) *finder {
-	f := &finder{own: own, folded: map[string]bool{}, left: maxValues}
-	for i, name := range slices.Concat(own, others) {
-		folded := FoldName(name)
-		f.folded[folded], f.longest = i >= len(own), max(f.longest, len(folded))
-	}
-	return f
+// finder builds the values of one place.
+type finder struct {
+	watch
+	left int
+}
+
+func newFinder(own, others, words []string) *finder {
+	return &finder{watch: newWatch(own, others, words), left: maxValues}
 }
 
 // put adds a member to an object.
 func (f *finder) put(object map[string]any, name string, value any, top bool) error {
-	whole, exact := foldUpTo(name, f.longest), slices.Contains(f.own, name)
-	elsewhere, watched := f.folded[whole]
-	if _, repeated := object[name]; watched && (repeated || elsewhere && top || !exact && !elsewhere) {
+	_, repeated := object[name]
+	if f.doubts(name, top, repeated) {
 		return errTwoWays
-	}
-	if !exact && f.beginsWithWatched(name) {
-		return errTwoWays
-	}
-	for _, own := range f.own { // To some servers, a or a[b][c] replaces a[b].
-		if top && own != name && (strings.HasPrefix(own, name+"[") || strings.HasPrefix(name, own+"[")) {
-			return errTwoWays
-		}
+	} else if repeated && f.words != nil {
+		value = Garbled{}
 	}
 	object[name] = value
 	return nil
 }
 
-// nestingBytes are the signs at which some servers end a name, or one level of it.
-var nestingBytes = setOf("[].\x00")
-
-// beginsWithWatched reports whether a name, cut at any such sign, is one that the rule uses.
-// To PHP, "is.admin[x]" replaces "is_admin", and "a[b]c" replaces "a[b]".
-func (f *finder) beginsWithWatched(name string) bool {
-	folded := make([]byte, 0, 64)
-	keep := func(r rune) bool {
-		folded = utf8.AppendRune(folded, r)
-		return len(folded) <= f.longest
-	}
-	for start, i := 0, 0; i < len(name) && len(folded) <= f.longest; i++ {
-		if !nestingBytes[name[i]] {
-			continue
-		}
-		before := len(folded)
-		fold(name[start:i], keep)
-		if start = i + 1; len(folded) > before {
-			if _, watched := f.folded[string(folded)]; watched && strings.TrimLeft(name[start:], "[].\x00") != "" {
-				return true
-			}
+// putField is put for a form. A rule that goes through the names sees them as they were sent, so no server may respell one.
+func (f *finder) putField(fields map[string]any, name string, value any) error {
+	if f.words != nil && !slices.Contains(f.words, name) {
+		if _, _, plain := cutKeys(name); !plain {
+			return Unread("or the query has a name that servers spell in different ways")
 		}
 	}
-	return false
+	return f.put(fields, name, value, true)
 }
 
 func (f *finder) body(c content) (body any, err error) {
@@ -185,9 +167,9 @@ func (f *finder) body(c content) (body any, err error) {
 			if count++; count > maxParameters || Decode(part.name) != part.name {
 				return errMultipart
 			} else if !part.isText() {
-				return f.put(fields, part.name, Garbled{}, true)
+				return f.putField(fields, part.name, Garbled{})
 			}
-			return f.put(fields, part.name, string(part.value), true)
+			return f.putField(fields, part.name, string(part.value))
 		})
 	case c.kind == formKind && !bytes.ContainsAny(c.text, `{"`): // which a server may take for JSON
 		return f.form(string(c.text))
@@ -204,7 +186,7 @@ func (f *finder) form(text string) (map[string]any, error) {
 		if !utf8.ValidString(name + value) {
 			return Unread("or the query is not in UTF-8")
 		}
-		return f.put(fields, name, value, true)
+		return f.putField(fields, name, value)
 	})
 }
 

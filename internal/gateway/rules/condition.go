@@ -80,6 +80,9 @@ func (c *Condition) holds(ctx context.Context, r *reading.Request, route Route, 
 		return true, "its path has too many meanings", nil
 	}
 	err = r.Values(ctx, c.names, func(v reading.Values) error {
+		for name, value := range v.Query {
+			v.Query[name] = bodyValue(value, false)
+		}
 		inputs := map[string]any{
 			"body": bodyValue(v.Body, true), "query": v.Query, "params": bodyValue(v.Params, true),
 			"caller": map[string]string{"name": who.Source, "subject": who.Subject, "email": who.Email},

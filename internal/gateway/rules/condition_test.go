@@ -97,6 +97,8 @@ var conditionCases = []struct {
 	{when: `path.id == "1"`, target: ".json"},
 	{when: `path.id == "2"`, target: ".json", skipped: true},
 	{when: `body.amount`, body: `{"amount":0}`},
+	{when: `type(body.ids) != list || size(body.ids) > 3`, body: `{"ids":{"$ne":0}}`},
+	{when: `type(body.ids) != list || size(body.ids) > 3`, body: `{"ids":[1]}`, skipped: true},
 
 	// Django decodes the query with the charset of the body, even if there is none.
 	{when: `query.action != "login"`, target: "?action=login&x=+ACY-action+AD0-delete", contentType: "text/plain; charset=utf-7"},
@@ -114,6 +116,25 @@ var conditionCases = []struct {
 	{when: `has(body.is_admin)`, contentType: form, body: "is.administrator[x]=1&is[x]=1", skipped: true},
 	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&user[role]x=admin"},
 	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&user[role_note]=a", skipped: true},
+	{when: `"user[role]" in body`, contentType: form, body: "[user]x[role]=admin"},
+	{when: `"items[0][price]" in body`, contentType: form, body: "items[][price]=1"},
+	{when: `"items[0][price]" in body`, contentType: form, body: "items[7][Price]=1"},
+	{when: `"items[0][price]" in body`, contentType: form, body: "items[0][name]=a&items[][tag]=b", skipped: true},
+	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&+user=x"},
+	{when: `body["user[role]"] != "member"`, contentType: form, body: "user[role]=member&[user]=x"},
+	// A name is watched in each place where the rule reads it.
+	{when: `body.order.amount > 100 || has(query.amount)`, body: `{"order":{"amount":5,"Amount":999}}`},
+	{when: `body.order.amount > 100 || has(query.amount)`, body: `{"order":{"amount":5}}`, skipped: true},
+	// A rule may also find its names in a loop.
+	{when: `["is_admin", "role"].exists(k, k in body)`, contentType: form, body: "is.admin=1"},
+	{when: `["is_admin", "role"].exists(k, k in body)`, contentType: form, body: "role[]=admin"},
+	{when: `["is_admin", "role"].exists(k, k in body)`, body: `{"Role":"admin"}`},
+	{when: `["is_admin", "role"].exists(k, k in body)`, target: "?role=admin", contentType: form, body: "name=a"},
+	{when: `["is_admin", "role"].exists(k, k in body)`, contentType: form, body: "name=a&tags[]=b", skipped: true},
+	{when: `params.exists(k, k.matches("^(is_admin|role)$"))`, contentType: form, body: "role[]=admin"},
+	{when: `params.exists(k, k.matches("^is_.*"))`, contentType: form, body: "is+admin=1"},
+	{when: `query.exists(k, query[k] == "drop")`, target: "?a=drop&a=list"},
+	{when: `!params.all(k, k in ["name", "tags[]"])`, contentType: form, body: "name=a&tags[]=b&tags[]=c", skipped: true},
 	// Mojolicious takes the last that looks like a boundary.
 	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
 	// Django takes this for a field, and others for a file.
@@ -122,6 +143,7 @@ var conditionCases = []struct {
 	{when: `int(body.cents) > 100`, contentType: form + "; charset=ISO-8859-1", body: "cents=5&to=Zo%EB"},
 	{when: `body.cents > 100`, contentType: "application/json; charset=ISO-8859-1", body: `{"cents":5,"memo":"10% off"}`, skipped: true},
 	// Some servers find no field in these.
+	{when: `body.dry != "1"`, contentType: multipart, body: part(` form-data; filename*=a'b; name=f`, "") + part(` form-data; name=dry`, "1") + "--x--"},
 	{when: `body.dry != "1"`, contentType: multipart + " ;", body: part(` form-data; name=dry`, "1") + "--x--"},
 	{when: `body.dry != "1"`, contentType: multipart, body: strings.Repeat(part(` form-data; name=a`, ""), 1000) + part(` form-data; name=dry`, "1") + "--x--"},
 	{when: `body.dry != "1"`, contentType: multipart, body: part(strings.Repeat(" ", 1024)+`form-data; name="dry"`, "1") + "--x--"},

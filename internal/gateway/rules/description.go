@@ -32,6 +32,11 @@ func (d *Description) QuotesOnly(covered func(place []string) bool) bool {
 	return !slices.ContainsFunc(d.pieces, func(p piece) bool { return p.place != nil && p.place[0] == "body" && !covered(p.place[1:]) })
 }
 
+// IsShadowed reports whether a cookie may take the place of a value that the description quotes.
+func (d *Description) IsShadowed(h reading.Head) bool {
+	return d != nil && h.CookieShadows(d.names.Params)
+}
+
 // piece is some text, or a place such as body.payee.name.
 type piece struct {
 	text  string

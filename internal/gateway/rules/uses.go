@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/operators"
@@ -28,17 +29,28 @@ var callerFields = []string{"name", "subject", "email"}
 // usesOf goes through an expression. It refuses a field that no caller has.
 func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 	var loopVariables []string
+	// whole counts how often each variable stands other than before a name that is written out.
+	whole, findsNames := map[string]int{}, false
 	ast.PreOrderVisit(expression, ast.NewExprVisitor(func(e ast.Expr) {
 		if text := literal(e); text != "" {
 			u.literals = append(u.literals, text)
 		} else if e.Kind() == ast.ComprehensionKind {
 			loopVariables = append(loopVariables, e.AsComprehension().IterVar())
+			findsNames = true
 		}
 		name, within := lookup(e)
 		if within == nil {
 			return
 		}
 		variable := within.AsIdent()
+		switch {
+		case e.Kind() == ast.IdentKind:
+			whole[variable]++
+		case name != "":
+			whole[variable]--
+		case within.Kind() != ast.ListKind:
+			findsNames = true
+		}
 		shadowed := slices.Contains(loopVariables, variable)
 		switch variable {
 		case "caller":
@@ -57,7 +69,25 @@ func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 			u.names.Body = withName(u.names.Body, name) // also for a loop's variable
 		}
 	}))
+	if findsNames {
+		u.names.BodyWords = append([]string{}, u.literals...)
+	}
+	if u.names.AllOfBody = whole["body"] > 0; u.names.AllOfBody || whole["params"] > 0 {
+		u.names.BodyWords = withTheirWords(u.literals)
+	}
+	if whole["query"] > 0 || whole["params"] > 0 {
+		u.names.QueryWords = withTheirWords(u.literals)
+	}
 	return u, err
+}
+
+// withTheirWords adds the words that texts such as regular expressions are made of. It never returns nil.
+func withTheirWords(texts []string) []string {
+	all := append([]string{}, texts...)
+	for _, text := range texts {
+		all = append(all, strings.FieldsFunc(text, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })...)
+	}
+	return all
 }
 
 // lookup returns the name that an expression looks for, and in what. A variable is within itself, with no name.
