@@ -106,7 +106,7 @@ func (f *field) readDisposition(text string) bool {
 			return false
 		}
 		if name != "name" {
-			f.file, ok = true, f.name != "" // PHP takes an apostrophe in a file's name for a quote, and finds no name after it.
+			f.file, ok = true, f.name != "" || !strings.ContainsAny(value, `'\`) // PHP takes an apostrophe in a file's name for a quote, and finds no name after it.
 		} else {
 			f.name, ok = value, f.name == "" && value != "" && !strings.Contains(value, `\`) && !strings.Contains(value, encodedWord)
 		}

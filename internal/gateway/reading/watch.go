@@ -19,6 +19,7 @@ const (
 // watch finds the names in one place, the body or the query, that a server may take for one that a rule uses.
 type watch struct {
 	own, words []string
+	nested     []string        // those of both that have brackets
 	roles      map[string]role // by folded name
 	// longest is the length of the longest of those, past which no name need be folded.
 	longest int
@@ -34,13 +35,20 @@ func newWatch(own, others, words []string) watch {
 	for _, name := range own {
 		if root, _, nested := strings.Cut(name, "["); nested {
 			add(root, rootName)
+			w.nested = append(w.nested, name)
 		}
 		add(name, ownName)
 	}
 	for _, name := range others {
+		root, _, _ := strings.Cut(name, "[")
+		add(root, otherName)
 		add(name, otherName)
 	}
 	for _, name := range words {
+		if IsNested(name) {
+			add(name[:strings.Index(name, "[")], rootName)
+			w.nested = append(w.nested, name)
+		}
 		add(name, word)
 	}
 	return w
@@ -52,7 +60,7 @@ func (w watch) doubts(name string, top, repeated bool) bool {
 	switch like := whole | cut; {
 	case like == 0:
 		return false
-	case top && like&rootName != 0 && w.overlaps(name):
+	case top && like&rootName != 0 && (slices.Contains(w.own, name) || !slices.Contains(w.words, name)) && w.overlaps(name):
 		return true
 	case slices.Contains(w.own, name):
 		return repeated || top && (whole&otherName != 0 || cut&ownName != 0 && strings.Contains(name, "["))
@@ -92,9 +100,9 @@ func (w watch) rolesOf(name string) (whole, cut role) {
 func (w watch) overlaps(name string) bool {
 	root, keys, plain := cutKeys(name)
 	known := false
-	for _, own := range w.own {
+	for _, own := range w.nested {
 		ownRoot, ownKeys, _ := cutKeys(own)
-		if ownKeys == "" || ownRoot != root {
+		if ownRoot != root {
 			continue
 		} else if known = true; own != name && mayMeet(keys, ownKeys) {
 			return true
@@ -103,7 +111,13 @@ func (w watch) overlaps(name string) bool {
 	return (!plain || !known) && !slices.Contains(w.own, name)
 }
 
-var keyBytes = setOf(wordCharacters + "-")
+var keyBytes = setOf(wordCharacters + "-()") // Rails sends a date as user[born(1i)].
+
+// IsNested reports whether a text is the name of a field under another, such as user[role].
+func IsNested(text string) bool {
+	_, keys, plain := cutKeys(text)
+	return plain && keys != ""
+}
 
 // cutKeys cuts "user[tags][]" into "user" and "[tags][]". All servers read a plain name's levels alike.
 func cutKeys(name string) (root, keys string, plain bool) {
@@ -119,14 +133,13 @@ func cutKeys(name string) (root, keys string, plain bool) {
 	return root, keys, root != "" && rest == ""
 }
 
-// mayMeet reports whether one run of keys may lead to the other, or into it. Servers number the items of a list in their own ways.
-func mayMeet(a, b string) bool {
-	isIndex := func(key string) bool { return strings.Trim(key, "[0123456789") == "" }
-	for a != "" && b != "" {
-		var first, second string
-		first, a, _ = strings.Cut(a, "]")
-		second, b, _ = strings.Cut(b, "]")
-		if (!isIndex(first) || !isIndex(second)) && !foldsTo(first, FoldName(second)) {
+// mayMeet reports whether one run of keys may lead to the other, or into it. Any key may make an item of a list.
+func mayMeet(sent, watched string) bool {
+	for sent != "" && watched != "" {
+		var key, wanted string
+		key, sent, _ = strings.Cut(sent, "]")
+		wanted, watched, _ = strings.Cut(watched, "]")
+		if isIndex := strings.Trim(wanted, "[0123456789") == ""; !isIndex && !foldsTo(key, FoldName(wanted)) {
 			return false
 		}
 	}

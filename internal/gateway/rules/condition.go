@@ -80,20 +80,51 @@ func (c *Condition) holds(ctx context.Context, r *reading.Request, route Route, 
 		return true, "its path has too many meanings", nil
 	}
 	err = r.Values(ctx, c.names, func(v reading.Values) error {
-		for name, value := range v.Query {
-			v.Query[name] = bodyValue(value, false)
+		holds, doubt = c.evaluate(ctx, inputsOf(v, who), paths, budgetFor(v.Bytes))
+		if !holds && c.seesNames {
+			holds, doubt = c.evaluate(ctx, inputsOf(c.withPlainNames(v, who), who), paths, budgetFor(v.Bytes))
 		}
-		inputs := map[string]any{
-			"body": bodyValue(v.Body, true), "query": v.Query, "params": bodyValue(v.Params, true),
-			"caller": map[string]string{"name": who.Source, "subject": who.Subject, "email": who.Email},
-		}
-		holds, doubt = c.evaluate(ctx, inputs, paths, budgetFor(v.Bytes))
 		return nil
 	})
 	if reading.IsUnread(err) && !errors.Is(err, reading.ErrNoRoom) {
 		return true, reading.WhyUnread(err), nil
 	}
 	return holds, doubt, err
+}
+
+func inputsOf(v reading.Values, who Who) map[string]any {
+	for name, value := range v.Query {
+		v.Query[name] = bodyValue(value, false)
+	}
+	return map[string]any{
+		"body": bodyValue(v.Body, true), "query": v.Query, "params": bodyValue(v.Params, true),
+		"caller": map[string]string{"name": who.Source, "subject": who.Subject, "email": who.Email},
+	}
+}
+
+// withPlainNames returns the fields under the names that a server may take them for:
+// with no brackets, and in the condition's letter case. The names that it writes out stay.
+func (c *Condition) withPlainNames(v reading.Values, who Who) reading.Values {
+	respell, written := c.respeller(who), slices.Concat(c.literals, c.names.Body, c.names.Query, c.names.Params)
+	rename := func(fields map[string]any) map[string]any {
+		renamed := make(map[string]any, len(fields))
+		for name, value := range fields {
+			if !slices.Contains(written, name) {
+				root, _, _ := strings.Cut(name, "[")
+				name = respell(root)
+			}
+			if _, taken := renamed[name]; taken {
+				value = reading.Garbled{}
+			}
+			renamed[name] = value
+		}
+		return renamed
+	}
+	if fields, is := v.Body.(map[string]any); is {
+		v.Body = rename(fields)
+	}
+	v.Query, v.Params = rename(v.Query), rename(v.Params)
+	return v
 }
 
 func (c *Condition) evaluate(ctx context.Context, inputs map[string]any, paths []pathValues, budget uint64) (holds bool, doubt string) {

@@ -135,6 +135,18 @@ var conditionCases = []struct {
 	{when: `params.exists(k, k.matches("^is_.*"))`, contentType: form, body: "is+admin=1"},
 	{when: `query.exists(k, query[k] == "drop")`, target: "?a=drop&a=list"},
 	{when: `!params.all(k, k in ["name", "tags[]"])`, contentType: form, body: "name=a&tags[]=b&tags[]=c", skipped: true},
+	{when: `body.exists(k, k.contains("password"))`, body: `{"new_Password":"x"}`},
+	{when: `body.exists(k, k.contains("Password"))`, body: `{"newpassword":"x"}`},
+	{when: `body.exists(k, k.contains("password")) || body.userName == "root"`, body: `{"userName":"a","newEmail":"b"}`, skipped: true},
+	{when: `body.exists(k, k.endsWith("_roles"))`, contentType: form, body: "user_roles[]=admin"},
+	{when: `query.exists(k, k.matches("^is_(admin|staff)$"))`, target: "?is_admin[]=1"},
+	{when: `["is_admin", "role"].exists(k, k in body)`, contentType: form, body: "name=a&tags[]=b&tags[]=c", skipped: true},
+	{when: `["user[role]", "user[ids][0]"].exists(k, k in body)`, contentType: form, body: "user[name]=a&user[born(1i)]=1990", skipped: true},
+	{when: `["user[role]", "user[ids][0]"].exists(k, k in body)`, contentType: form, body: "user[ids][]=1"},
+	{when: `"items[0][price]" in body`, target: "?items[][price]=1", contentType: form, body: "a=1"},
+	{when: `"items[][price]" in body`, contentType: form, body: "items[a][price]=1"},
+	{when: `int(dyn(body["total-cents"])) > 100`, contentType: form, body: "total-cents=5", skipped: true},
+	{when: `has(body.role)`, contentType: multipart, body: part(` form-data; filename="a.txt"; name="f"`, "") + "--x--", skipped: true},
 	// Mojolicious takes the last that looks like a boundary.
 	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
 	// Django takes this for a field, and others for a file.

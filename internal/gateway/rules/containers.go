@@ -72,7 +72,7 @@ func (o object) hasKey(key ref.Val) ref.Val {
 		return types.True
 	} else if !isText || o.passesForList(func(member any) bool {
 		text, is := member.(string)
-		return is && text == name || member == any(errGarbled)
+		return is && text == name || member == any(errGarbled) && !o.top
 	}) {
 		return errListLike
 	}

@@ -18,6 +18,7 @@ type uses struct {
 	UsesCaller    bool
 	ofCaller      []string // the fields that it reads
 	usesPath      bool
+	seesNames     bool // of the fields, as a loop over them does
 	lacksWildcard bool // that it reads of the path
 	names         reading.Names
 	literals      []string
@@ -78,13 +79,14 @@ func usesOf(expression ast.Expr, route Route) (u uses, err error) {
 	if whole["query"] > 0 || whole["params"] > 0 {
 		u.names.QueryWords = withTheirWords(u.literals)
 	}
+	u.seesNames = u.names.AllOfBody || u.names.QueryWords != nil
 	return u, err
 }
 
 // withTheirWords adds the words that texts such as regular expressions are made of. It never returns nil.
 func withTheirWords(texts []string) []string {
 	all := append([]string{}, texts...)
-	for _, text := range texts {
+	for _, text := range slices.DeleteFunc(slices.Clone(texts), reading.IsNested) {
 		all = append(all, strings.FieldsFunc(text, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })...)
 	}
 	return all
