@@ -82,6 +82,7 @@ func TestClientCurlProtectPageReachesAFirstApproval(t *testing.T) {
 	page := shellBlocks("docs/protect.md")[:3]
 	port, ports := freePorts(t)
 	call := strings.Split(page[2], "\n")[1]
+	page = slices.Insert(page, 2, "sed -i 's/:300[0]$/:3000/' rules.yaml\n") // The draft names the page's port, which has been moved.
 	post := func(path string) string { return "curl -sf -X POST http://127.0.0.1:8080" + path + " " }
 	paste(t, external(t).and("LISTEN", "127.0.0.1:"+port), ports, append(page,
 		"INVITE=$("+call+` | jq -r '.enrolUrl | capture("invite=(?<t>[^&]+)").t')`+"\n",
