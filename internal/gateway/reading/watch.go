@@ -60,7 +60,7 @@ func (w watch) doubts(name string, top, repeated bool) bool {
 	switch like := whole | cut; {
 	case like == 0:
 		return false
-	case top && like&rootName != 0 && (slices.Contains(w.own, name) || !slices.Contains(w.words, name)) && w.overlaps(name):
+	case top && like&rootName != 0 && (slices.Contains(w.own, name) || !slices.Contains(w.nested, name)) && w.overlaps(name):
 		return true
 	case slices.Contains(w.own, name):
 		return repeated || top && (whole&otherName != 0 || cut&ownName != 0 && strings.Contains(name, "["))
@@ -70,10 +70,10 @@ func (w watch) doubts(name string, top, repeated bool) bool {
 }
 
 // nestingBytes are the signs at which some servers end a name, or one level of it.
-var nestingBytes = setOf("[].\x00")
+var nestingBytes = setOf("[].(\x00")
 
 // rolesOf returns the roles of a name as a whole, and as it is when cut at any such sign.
-// To PHP, "is.admin[x]" replaces "is_admin", and "a[b]c" replaces "a[b]".
+// To PHP, "is.admin[x]" replaces "is_admin", and "a[b]c" replaces "a[b]". To Rails, "ends(1i)" is the year of "ends".
 func (w watch) rolesOf(name string) (whole, cut role) {
 	folded := make([]byte, 0, 64)
 	keep := func(r rune) bool {
@@ -139,7 +139,8 @@ func mayMeet(sent, watched string) bool {
 		var key, wanted string
 		key, sent, _ = strings.Cut(sent, "]")
 		wanted, watched, _ = strings.Cut(watched, "]")
-		if isIndex := strings.Trim(wanted, "[0123456789") == ""; !isIndex && !foldsTo(key, FoldName(wanted)) {
+		whole, _, _ := strings.Cut(key, "(")
+		if isIndex := strings.Trim(wanted, "[0123456789") == ""; !isIndex && !foldsTo(key, FoldName(wanted)) && !foldsTo(whole, FoldName(wanted)) {
 			return false
 		}
 	}

@@ -147,6 +147,10 @@ var conditionCases = []struct {
 	{when: `"items[][price]" in body`, contentType: form, body: "items[a][price]=1"},
 	{when: `int(dyn(body["total-cents"])) > 100`, contentType: form, body: "total-cents=5", skipped: true},
 	{when: `has(body.role)`, contentType: multipart, body: part(` form-data; filename="a.txt"; name="f"`, "") + "--x--", skipped: true},
+	{when: `"user[ends]" in body`, contentType: form, body: "user[ends(1i)]=2099"}, // Rails puts a date together from its parts.
+	{when: `"items[0][ends]" in body`, contentType: form, body: "items[][ends(1i)]=2099"},
+	{when: `has(body.user.ends)`, body: `{"user":{"ends(1i)":"2099"}}`},
+	{when: `["user[role]"].exists(k, k in body && body[k] != "user")`, body: `{"user":{"role":"admin"}}`},
 	// Mojolicious takes the last that looks like a boundary.
 	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
 	// Django takes this for a field, and others for a file.
