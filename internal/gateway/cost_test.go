@@ -135,6 +135,7 @@ func costedRules() []costedRule {
 		{"in", when(`body.tags.exists(t, t in ["admin", "owner", "root", "operator", "billing"])`), order, "}", loopBodies()},
 		{"matches", when(`body.note.matches("(?i)(drop|truncate)\\s+table") || body.tags.exists(t, t.matches("^(admin|root|owner)-[a-z]+$"))`), order, "}", loopBodies()},
 		{"path", when(`body.tags.exists(t, t == path.id)`), order, "}", loopBodies()},
+		{"names", when(`body.exists(name, name.contains("password")) || ["role", "user[role]"].exists(name, name in body)`), order, "}", general},
 		{"graphql", route + "require: approval, graphql: {mutations: [pay]}}", query, "}}", graphQLBodies()},
 		{"except", route + "require: approval, graphql: {except: [rename]}}", query, "}}", graphQLBodies()},
 		{"mcp", tools, toolUse, "}}}", mcpBodies()},

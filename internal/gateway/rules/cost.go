@@ -24,7 +24,7 @@ const (
 // budgetFor is what a condition may have spent on a request of some size, and still be
 // evaluated for another meaning of its path. Each meaning goes through the body again.
 func budgetFor(bytes int) uint64 {
-	const least, perByte = 4000, 4
+	const least, perByte = 4000, 3
 	return min(least+perByte*uint64(max(bytes, 0)), maxCost)
 }
 
