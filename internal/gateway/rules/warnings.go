@@ -92,10 +92,10 @@ var warningKinds = []struct {
 		return f.Upstream == nil && f.FormOverride && !f.Closed() && r.Level >= StepUp && slices.Contains([]string{"PUT", "PATCH", "DELETE"}, r.Route.method)
 	}},
 	{`is the only path checked; if the server answers on any path, as standalone Apollo does, use "/{rest...}"`, func(f *File, r Rule) bool {
-		return !f.Closed() && r.Mutations != nil && len(r.Route.head) > 0
+		return f.asksLessElsewhere(r) && r.Mutations != nil && len(r.Route.head) > 0
 	}},
 	{`is the only path checked; if the server takes messages on another, as /messages beside /sse, or on any, use "/{rest...}"`, func(f *File, r Rule) bool {
-		return !f.Closed() && r.Tools != nil && len(r.Route.head) > 0
+		return f.asksLessElsewhere(r) && r.Tools != nil && len(r.Route.head) > 0
 	}},
 	{"has a when that reads a wildcard which its route lacks; that is an error, so the rule applies", func(_ *File, r Rule) bool { return r.When != nil && r.When.lacksWildcard }},
 	{"has a describe that nobody sees; add links: true", func(f *File, r Rule) bool { return r.Description != nil && !f.Links }},
@@ -114,6 +114,11 @@ var warningKinds = []struct {
 		return r.origin == fromList && !r.PasskeyOnly &&
 			slices.ContainsFunc(f.onOwnRoute(r), func(other *Rule) bool { return other.origin >= fromOtherwise && other.StricterThan(r.Requirement) })
 	}},
+}
+
+// asksLessElsewhere reports whether a write that no rule names needs less than a rule asks.
+func (f *File) asksLessElsewhere(r Rule) bool {
+	return !f.Closed() || f.Writes.origin == fromWrites && (r.StricterThan(f.Writes.Requirement) || r.PasskeyOnly && !f.Writes.PasskeyOnly)
 }
 
 // onOwnRoute returns the rules that are certain for a rule's route. The pattern
