@@ -60,6 +60,8 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		return use(Values{})
 	} else if r.OtherQuery || r.types != nil && mediaOf(r.types).isNarrow() && !isASCII(Decode(r.Query)) {
 		return errOtherQuery
+	} else if slices.ContainsFunc(slices.Concat(names.Body, names.Query, names.Params), isDatePart) {
+		return Unread("may give a date in other ways than by the part that the rule names")
 	} else if names.AllOfBody && r.Query != "" {
 		return Unread("comes with a query, whose parameters some servers take for its fields")
 	}
@@ -78,7 +80,7 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		}
 		return use(v)
 	}
-	if !r.Body.Sent() && r.needsNoBody(call{}) {
+	if !r.Body.Sent() && names.Body == nil && r.needsNoBody(call{}) {
 		return read(content{})
 	}
 	return r.parse(ctx, read)

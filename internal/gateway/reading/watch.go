@@ -113,6 +113,12 @@ func (w watch) overlaps(name string) bool {
 
 var keyBytes = setOf(wordCharacters + "-()") // Rails sends a date as user[born(1i)].
 
+// isDatePart reports whether a name is like ends(1i). Rails also takes that from "ends", ends(01i) and ends(1f).
+func isDatePart(name string) bool {
+	_, after, found := strings.Cut(name, "(")
+	return found && after != "" && '0' <= after[0] && after[0] <= '9'
+}
+
 // IsNested reports whether a text is the name of a field under another, such as user[role].
 func IsNested(text string) bool {
 	_, keys, plain := cutKeys(text)

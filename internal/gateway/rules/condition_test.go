@@ -151,6 +151,8 @@ var conditionCases = []struct {
 	{when: `"items[0][ends]" in body`, contentType: form, body: "items[][ends(1i)]=2099"},
 	{when: `has(body.user.ends)`, body: `{"user":{"ends(1i)":"2099"}}`},
 	{when: `["user[role]"].exists(k, k in body && body[k] != "user")`, body: `{"user":{"role":"admin"}}`},
+	{when: `"user[ends(1i)]" in body`, contentType: form, body: "user[ends]=2099-01-01"},
+	{when: `body["ends(1i)"] != "2027"`, contentType: form, body: "ends(01i)=2099&ends(1i)=2027"},
 	// Mojolicious takes the last that looks like a boundary.
 	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
 	// Django takes this for a field, and others for a file.
@@ -174,6 +176,26 @@ func TestRuleIsSkippedOnlyWithoutDoubt(t *testing.T) {
 		holds, _, err := rule.When.holds(t.Context(), request(t, "POST /pay/1"+c.target, c.contentType, c.body), rule.Route, Who{Subject: "7"})
 		if err != nil || holds == c.skipped {
 			t.Errorf("%s for %s %s: got %v, %v", c.when, c.target, c.body, holds, err)
+		}
+	}
+}
+
+// Behind nginx, a GET can have a body that nothing announces.
+func TestBodyThatIsNotSentIsNotTakenForEmpty(t *testing.T) {
+	for when, want := range map[string]bool{"has(body.admin)": true, "has(query.admin)": false, "has(params.admin)": false} {
+		rule := parsed(t, fmt.Sprintf(`rules: [{route: /rpc, require: step-up, when: %q}]`, when)).List[0]
+		unsent := head(t, http.MethodGet, "/rpc", http.Header{}).With(nil, 0, reading.NewRoom())
+		if holds, _, err := rule.When.holds(t.Context(), unsent, rule.Route, Who{}); err != nil || holds != want {
+			t.Errorf("%s: got %v, %v", when, holds, err)
+		}
+	}
+}
+
+func TestOperationsThatAskMoreThanWritesAreWarnedOfOtherPaths(t *testing.T) {
+	for writes, want := range map[string]bool{"{require: step-up, within: 10m}": true, "approval": false} {
+		f := parsed(t, "writes: "+writes+"\nrules: [{route: POST /graphql, graphql: {except: [like]}, require: approval, otherwise: public}]")
+		if got := strings.Join(f.Warnings(), "\n"); strings.Contains(got, "is the only path checked") != want {
+			t.Errorf("writes: %s: got %s", writes, got)
 		}
 	}
 }
