@@ -84,7 +84,7 @@ func (g *Guard) ask(r *http.Request, requirement, path string, body []byte) (ans
 	for _, name := range []string{"Connection", "Expect", "Idempotency-Key", "X-Idempotency-Key", "Te", "Upgrade"} {
 		question.Header.Del(name)
 	}
-	if upgrade := r.Header.Get("Upgrade"); upgrade != "" && upgrade != "h2c" { // Java offers h2c on every request, and no handler takes it up.
+	if upgrade := strings.Join(r.Header.Values("Upgrade"), ", "); upgrade != "" {
 		question.Header.Set("X-Forwarded-Upgrade", upgrade)
 	}
 	target := r.RequestURI // as the client sent it, whatever prefix a router has stripped

@@ -87,6 +87,10 @@ func (g *Guard) require(requirement string, next http.Handler) http.Handler {
 				delete(r.Header, name)
 			}
 		}
+		// Java offers h2c on every request. A handler that took it up would serve further requests unasked.
+		if strings.Contains(strings.ToLower(strings.Join(r.Header.Values("Upgrade"), ",")), "h2c") {
+			r.Header.Del("Upgrade")
+		}
 		answer, err := g.decide(r, requirement)
 		if err != nil {
 			if g.OnError != nil {

@@ -159,6 +159,13 @@ func TestProxyStreams(t *testing.T) {
 	equal(t, response.StatusCode, http.StatusOK)
 }
 
+// A handler that took up h2c would serve further requests that the guard never sees.
+func TestGuardHidesAnUpgradeThatItHasNotAskedAbout(t *testing.T) {
+	t.Parallel()
+	f := protect(t, byGuard)
+	lacks(t, f.ask(nil, "GET /health", header{"Connection", "Upgrade"}, header{"Upgrade", "h2c"}).is("200").body, "h2c")
+}
+
 func TestProxyKeepsThePathAndATrustedProxysWord(t *testing.T) {
 	t.Parallel()
 	f, secure := protect(t, byProxy), header{"X-Forwarded-Proto", "https"}
