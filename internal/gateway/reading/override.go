@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"net/http"
@@ -42,11 +43,15 @@ func (r *Request) Overrides(ctx context.Context) (methods []string, err error) {
 	return methods, err
 }
 
-// Reinterpreted reports whether the body is JSON that names a method only
-// because it is sent as a form. Whoever approved its bytes did not see that.
+// Reinterpreted reports whether the body is JSON that has fields of another kind
+// because it is sent as a form. Whoever approved its bytes did not see those.
 func (r *Request) Reinterpreted() bool {
 	body, err := r.Body.Bytes()
-	return err == nil && mediaOf(r.types).kind == formKind && jsontext.Value(body).IsValid() && formNamesMethod(string(body))
+	if err != nil || mediaOf(r.types).kind != formKind || !jsontext.Value(body).IsValid() {
+		return false
+	}
+	second := bytes.IndexAny(body, "&;")
+	return formNamesMethod(string(body)) || second >= 0 && bytes.Contains(body[second:], []byte("="))
 }
 
 func formNamesMethod(form string) bool { return formHas(form, isMethodField) }
