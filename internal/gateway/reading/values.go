@@ -60,7 +60,7 @@ func (r *Request) Values(ctx context.Context, names Names, use func(Values) erro
 		return use(Values{})
 	} else if r.OtherQuery || r.types != nil && mediaOf(r.types).isNarrow() && !isASCII(Decode(r.Query)) {
 		return errOtherQuery
-	} else if slices.ContainsFunc(slices.Concat(names.Body, names.Query, names.Params), isDatePart) {
+	} else if slices.ContainsFunc(slices.Concat(names.Body, names.Query, names.Params, names.BodyWords, names.QueryWords), isDatePart) {
 		return Unread("may give a date in other ways than by the part that the rule names")
 	} else if names.AllOfBody && r.Query != "" {
 		return Unread("comes with a query, whose parameters some servers take for its fields")

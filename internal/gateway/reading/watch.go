@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -115,9 +116,10 @@ var keyBytes = setOf(wordCharacters + "-()") // Rails sends a date as user[born(
 
 // isDatePart reports whether a name is like ends(1i). Rails also takes that from "ends", ends(01i) and ends(1f).
 func isDatePart(name string) bool {
-	_, after, found := strings.Cut(name, "(")
-	return found && after != "" && '0' <= after[0] && after[0] <= '9'
+	return strings.Contains(name, "(") && datePart.MatchString(name)
 }
+
+var datePart = regexp.MustCompile(`^[\w\[\]-]+\(\d+[a-z]?\)\]?$`)
 
 // IsNested reports whether a text is the name of a field under another, such as user[role].
 func IsNested(text string) bool {

@@ -153,6 +153,7 @@ var conditionCases = []struct {
 	{when: `["user[role]"].exists(k, k in body && body[k] != "user")`, body: `{"user":{"role":"admin"}}`},
 	{when: `"user[ends(1i)]" in body`, contentType: form, body: "user[ends]=2099-01-01"},
 	{when: `body["ends(1i)"] != "2027"`, contentType: form, body: "ends(01i)=2099&ends(1i)=2027"},
+	{when: `body.exists(k, k in ["user[ends(1i)]"])`, contentType: form, body: "user[ends(01i)]=2099"},
 	// Mojolicious takes the last that looks like a boundary.
 	{when: `int(body.cents) > 100`, contentType: multipart + `; a="boundary =y"`, body: part(` form-data; name=cents`, "5") + "--x--"},
 	// Django takes this for a field, and others for a file.
