@@ -42,6 +42,19 @@ func expect(t *testing.T, file string, cases map[string]string) {
 	}
 }
 
+func TestRuleThatIsForReadsLetsNoWriteThrough(t *testing.T) {
+	expect(t, `
+default: session
+writes: approval
+rules:
+  - {route: GET /health, require: public}
+  - {route: GET /live, require: session}
+  - {route: /feed, require: public}`, map[string]string{
+		"GET /health": "public", "GET /health |  | Upgrade: websocket": "approval", "GET /health | {}": "approval",
+		"GET /live |  | Upgrade: websocket": "session", "GET /feed |  | Upgrade: websocket": "public",
+	})
+}
+
 func TestClosedFileLetsThroughOnlyWhatItNamesExactly(t *testing.T) {
 	expect(t, `
 default: public

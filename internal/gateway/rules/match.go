@@ -57,13 +57,19 @@ func (f *File) cover(near []int, g guess, all []reading.Spelling) bool {
 		for _, s := range all {
 			if (!s.Alias || g.closed && s.Unmounted) && !slices.ContainsFunc(near, func(i int) bool {
 				r := &f.all[i]
-				return r.plain() && r.Route.Takes(method) && r.Route.mustMatch(s) && (!g.closed || r.Route.namesPivots(s) && r.Route.fillsRest(s))
+				return r.plain() && r.Route.Takes(method) && r.Route.mustMatch(s) && (!g.closed || r.Route.namesPivots(s) && r.Route.fillsRest(s) && !f.isForReads(*r))
 			}) {
 				return false
 			}
 		}
 	}
 	return all != nil
+}
+
+// isForReads reports whether a rule for a GET has a reason other than to let its writes through, which are
+// WebSockets and requests with a body. A rule that only repeats the default has no other reason.
+func (f *File) isForReads(r Rule) bool {
+	return f.Writes.origin == fromWrites && reading.IsReadMethod(r.Route.method) && r.Level < StepUp && r.Level != f.Default.Level
 }
 
 // meaningFor returns the path as it was sent if that may lead to a route, and else its shortest meaning that may.
