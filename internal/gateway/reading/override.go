@@ -44,10 +44,10 @@ func (r *Request) Overrides(ctx context.Context) (methods []string, err error) {
 }
 
 // Reinterpreted reports whether the body is JSON that has fields of another kind
-// because it is sent as a form. Whoever approved its bytes did not see those.
+// because it is sent as a form, or with a type that a server may take for one. Whoever approved its bytes did not see those.
 func (r *Request) Reinterpreted() bool {
 	body, err := r.Body.Bytes()
-	if err != nil || mediaOf(r.types).kind != formKind || !jsontext.Value(body).IsValid() {
+	if kind := mediaOf(r.types).kind; err != nil || kind != formKind && kind != unknownKind || !jsontext.Value(body).IsValid() {
 		return false
 	}
 	second := bytes.IndexAny(body, "&;")

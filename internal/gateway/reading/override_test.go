@@ -128,9 +128,11 @@ func FuzzOverrides(f *testing.F) {
 
 func TestJSONThatIsSentAsAFormWithFieldsIsReinterpreted(t *testing.T) {
 	for body, want := range map[string]bool{`{"amount":5,"a":"&amount=999&"}`: true, `{"a":"&_method=PUT&"}`: true, `{"to":"R&D"}`: false, `{"key":"YQ=="}`: false} {
-		h, _ := ReadHead("POST", "/pay", http.Header{"Content-Type": {formMediaType}})
-		if got := h.With(strings.NewReader(body), -1, NewRoom()).Reinterpreted(); got != want {
-			t.Errorf("%s: got %v", body, got)
+		for _, sentAs := range []string{formMediaType, formMediaType + ",x", "application/json;x=" + formMediaType} {
+			h, _ := ReadHead("POST", "/pay", http.Header{"Content-Type": {sentAs}})
+			if got := h.With(strings.NewReader(body), -1, NewRoom()).Reinterpreted(); got != want {
+				t.Errorf("%s as %s: got %v", body, sentAs, got)
+			}
 		}
 	}
 }
